@@ -187,6 +187,16 @@ impl Column {
         }
     }
 
+    /// Takes the whole groups that hold these elements from a column of the same format.
+    pub(crate) fn copy_groups(&mut self, from: &Self, elements: std::ops::Range<usize>) {
+        let first = elements.start / GROUP * GROUP;
+        let len = elements.end.next_multiple_of(GROUP) - first;
+        let [to, from] =
+            [&*self, from].map(|column| column.view().skip(first).address(self.format, len));
+        // SAFETY: formats and lengths are checked, and the mutable borrow keeps the two apart.
+        unsafe { to.copy_from_nonoverlapping(from, self.format.bytes(len)) };
+    }
+
     /// A new column of the values at `indices`.
     pub(crate) fn select(&self, indices: &[u32]) -> Result<Self> {
         let selected = Self::zeroed(self.format, indices.len())?;
@@ -202,14 +212,8 @@ const fn padded(len: usize) -> usize {
 
 impl Clone for Column {
     fn clone(&self) -> Self {
-        let copy = Self::scratch(self.format, self.len);
-        let bytes = self.format.bytes(padded(self.len));
-        // SAFETY: both allocations hold this many bytes from their aligned starts.
-        unsafe {
-            copy.view()
-                .start
-                .copy_from_nonoverlapping(self.view().start, bytes)
-        };
+        let mut copy = Self::scratch(self.format, self.len);
+        copy.copy_groups(self, 0..padded(self.len));
         copy
     }
 }

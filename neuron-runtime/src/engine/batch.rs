@@ -5,10 +5,11 @@
 
 use std::ops::Range;
 
-use super::plain::add_each;
+use super::Now;
 use super::reader::Reader;
+use super::scatter::add_each;
 use crate::column::{Column, Format, GROUP, View, is_set};
-use crate::launch::{Entry, Extent, Launch};
+use crate::launch::{Entry, Extent, Launch, Mask};
 use crate::model::names::Binding;
 use crate::model::spec::{Access, Place, Side, Slot};
 use crate::state::{Core, Neurons, Sharing, Synapses};
@@ -18,6 +19,8 @@ use crate::wiring::Bundle;
 pub(super) const BATCH: usize = 512;
 /// From this length on, a row is run where it is stored instead of being gathered.
 const LONG_ROW: usize = 24;
+/// The first synapse of each word of a mask.
+const EVERY_WORD: [u32; BATCH / GROUP] = [0, 64, 128, 192, 256, 320, 384, 448];
 
 /// The bundle that a batch works on, at one step.
 #[derive(Clone, Copy)]
@@ -37,6 +40,14 @@ impl<'a> Scope<'a> {
             synapses,
             bundle: &synapses.bundles[bundle],
             step,
+        }
+    }
+
+    #[inline]
+    pub(super) fn at(now: &Now<'a>, place: [usize; 2]) -> Self {
+        Self {
+            populations: now.populations,
+            ..Self::new(now.core, place, now.step)
         }
     }
 
@@ -280,7 +291,10 @@ impl Batch {
             scope.step,
             Extent {
                 len,
-                mask: Some(mask),
+                mask: Some(Mask {
+                    bits: mask,
+                    marks: &EVERY_WORD,
+                }),
                 ahead,
             },
             |slot| {
@@ -391,16 +405,16 @@ impl Batch {
                     };
                     let (values, gate) = (
                         neurons.view(column, 0),
-                        gate.map(|gate| neurons.view(gate, 0).words()),
+                        gate.map(|gate| neurons.view(gate, 0)),
                     );
                     if slot.access == Access::Add {
-                        add_each(values, gate, at, buffer.view());
+                        add_each(values, gate, at, buffer);
                     } else {
                         let pairs = at.iter().map(|&neuron| neuron as usize).zip(0..);
                         values.copy(
                             buffer.view(),
                             pairs.filter(|&(neuron, _)| {
-                                gate.is_none_or(|gate| is_set(gate, neuron))
+                                gate.is_none_or(|gate| is_set(gate.words(), neuron))
                             }),
                         );
                     }

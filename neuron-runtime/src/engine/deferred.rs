@@ -104,7 +104,7 @@ impl Task for Plastic {
         if !self.deferring {
             return self.prompt.iter_mut().for_each(|task| task.run(now));
         }
-        let scope = Scope::new(now.core, self.place, now.step);
+        let scope = Scope::at(now, self.place);
         let rows = &scope.bundle.sparse().rows;
         let sources = self.flights[0].arriving(now.history, now.step, &rows.neurons());
         for (index, &source) in sources.iter().enumerate() {

@@ -93,7 +93,7 @@ impl Task for Deliver {
     }
 
     fn run(&mut self, now: &mut Now<'_>) {
-        let scope = Scope::new(now.core, self.place, now.step);
+        let scope = Scope::at(now, self.place);
         let bundle = scope.bundle;
         let waiting = &bundle.paths[self.pathway].carried[self.carried..];
         if !waiting.is_empty() {
@@ -110,22 +110,25 @@ impl Task for Deliver {
             rows(scope, self.pathway, self.routed),
             now.history,
             now.step,
-            now.spans,
+            &mut now.scratch.spans,
         );
-        if now.spans.is_empty() {
+        if now.scratch.spans.is_empty() {
             return;
         }
         match (&mut self.action, self.routed) {
-            (Action::Add(adds), _) => adds.deliver(scope, now.spans),
+            (Action::Add(adds), _) => {
+                adds.deliver(scope, &now.scratch.spans, &mut now.scratch.lineup)
+            }
             (Action::Run(batch), None) => {
-                now.spans
+                now.scratch
+                    .spans
                     .iter()
                     .for_each(|span| batch.push_range(scope, span.positions(), Some(span.trigger)));
                 batch.flush(scope);
             }
             (Action::Run(batch), Some(side)) => {
                 let (route, targets) = (bundle.route(self.pathway, side), &bundle.sparse().targets);
-                for span in now.spans.iter() {
+                for span in now.scratch.spans.iter() {
                     for &synapse in &route.synapses[span.positions()] {
                         let (source, target) = match side {
                             Side::Pre => (span.trigger, targets.get(synapse as usize)),

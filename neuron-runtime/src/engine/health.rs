@@ -4,13 +4,12 @@ use std::ops::Range;
 
 use neuron_lanes::{Isa, bulk};
 
-use super::plan::Unit;
-use super::worker::Segment;
+use super::plan::{Plan, Unit};
 use crate::column::{Column, Format, Stored};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::names::Binding;
 use crate::model::spec::{Access, KernelSpec, Kind, ModelSpec, Place, Role};
-use crate::state::{Core, Instance};
+use crate::state::{Core, Instance, Neurons};
 
 /// A look costs less than a step, so this keeps the cost well under 1%.
 pub(super) const CHECK_INTERVAL: u64 = 256;
@@ -27,15 +26,21 @@ pub(super) struct Fault {
 
 impl Fault {
     /// Looks at a unit's neurons as they are at the start of `step`.
-    pub(super) fn look(first: &mut Option<Self>, segment: &Segment<'_>, unit: &Unit, step: u64) {
+    pub(super) fn look(
+        first: &mut Option<Self>,
+        plan: &Plan,
+        populations: &[Neurons],
+        unit: &Unit,
+        step: u64,
+    ) {
         let Some(population) = unit.population else {
             return;
         };
         let neurons = unit.tile.start as usize..unit.tile.end as usize;
         let found = Self::find(
-            segment.core,
+            populations,
             population,
-            &segment.plan.watched[population],
+            &plan.watched[population],
             neurons,
             step,
         );
@@ -43,7 +48,7 @@ impl Fault {
     }
 
     fn find(
-        core: &Core,
+        populations: &[Neurons],
         population: usize,
         watched: &[usize],
         neurons: Range<usize>,
@@ -51,8 +56,8 @@ impl Fault {
     ) -> Option<Self> {
         watched.iter().find_map(|&column| {
             let (neuron, value) = first_non_finite(
-                core.setup.isa,
-                &core.populations[population].columns[column],
+                populations[population].instance.setup.isa,
+                &populations[population].columns[column],
                 neurons.clone(),
             )?;
             Some(Self {
@@ -158,7 +163,7 @@ pub(super) fn watched(core: &Core, population: usize) -> Vec<usize> {
 pub(super) fn check(core: &Core, watched: &[Vec<usize>], with_synapses: bool) -> Result<()> {
     for (population, watched) in watched.iter().enumerate() {
         if let Some(fault) = Fault::find(
-            core,
+            &core.populations,
             population,
             watched,
             0..core.populations[population].len,

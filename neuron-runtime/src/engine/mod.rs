@@ -6,6 +6,7 @@
 
 mod backlog;
 mod batch;
+mod copies;
 mod deferred;
 mod deliver;
 mod exchange;
@@ -19,6 +20,7 @@ mod plan;
 mod ranks;
 mod reader;
 mod sample;
+mod scatter;
 mod spiking;
 mod sweep;
 mod tiling;
@@ -39,16 +41,18 @@ pub(crate) use self::sample::read_synapses;
 pub(crate) use self::sweep::initialise;
 pub(crate) use self::tiling::choose_tiles;
 
+use self::copies::Copies;
 use self::exchange::Exchange;
 use self::flight::Span;
 use self::plan::{Plan, Unit};
 use self::ranks::Relay;
+use self::scatter::Lineup;
 use self::tuner::Tuner;
 use self::worker::{Segment, Worker};
 use crate::cluster::Call;
 use crate::error::Result;
 use crate::monitor::{Monitors, StateMonitor};
-use crate::state::{Core, History};
+use crate::state::{Core, History, Neurons};
 use crate::team::Team;
 
 /// Putting off `on_post` pays if at least this many steps pass before anything must be up to date.
@@ -58,11 +62,18 @@ const WORTH_DEFERRING: u64 = 128;
 struct Now<'a> {
     /// Without its history, of which each worker has a copy.
     core: &'a Core,
+    /// Those of `core`, or the worker's copies of them.
+    populations: &'a [Neurons],
     step: u64,
     history: &'a mut [History],
     monitors: &'a [StateMonitor],
-    /// Working space.
-    spans: &'a mut Vec<Span>,
+    scratch: &'a mut Scratch,
+}
+
+/// A worker's working space.
+struct Scratch {
+    spans: Vec<Span>,
+    lineup: Box<Lineup>,
 }
 
 /// One job of one step on one tile, with whatever it keeps from step to step.
@@ -140,6 +151,9 @@ impl Engine {
             self.share_out(workers, &core.history);
         }
         self.deferring |= limit - start >= WORTH_DEFERRING;
+        if Copies::pay(core, &self.plan, workers, steps) {
+            (1..workers).for_each(|index| self.worker(index).copies.take(core));
+        }
 
         std::mem::swap(&mut self.worker(0).history, &mut core.history);
         let segment = Segment {
@@ -160,6 +174,11 @@ impl Engine {
             self.tuner.report(workers, steps, clock.elapsed());
         }
         std::mem::swap(&mut self.worker(0).history, &mut core.history);
+
+        for index in 1..workers {
+            let Worker { copies, units, .. } = self.worker(index);
+            copies.give_back(core, units);
+        }
 
         let started = outcome.unwrap_or_else(|panic| {
             core.torn = true;

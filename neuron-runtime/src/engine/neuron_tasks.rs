@@ -50,8 +50,8 @@ impl Map {
 impl Task for Map {
     #[inline]
     fn run(&mut self, now: &mut Now<'_>) {
-        let extent = Extent::new(self.tile.len(), None);
-        now.core.populations[self.population].run(
+        let extent = Extent::all(self.tile.len());
+        now.populations[self.population].run(
             &mut self.launch,
             now.step,
             self.tile.start as usize,
@@ -131,7 +131,7 @@ impl Clear {
 
 impl Task for Clear {
     fn run(&mut self, now: &mut Now<'_>) {
-        now.core.populations[self.population]
+        now.populations[self.population]
             .view(self.column, self.neurons.start)
             .fill(self.neurons.len(), 0.0);
     }
@@ -159,8 +159,8 @@ impl CopyLink {
 
 impl Task for CopyLink {
     fn run(&mut self, now: &mut Now<'_>) {
-        let out = now.core.populations[self.population].view(self.column, self.neurons[0]);
+        let out = now.populations[self.population].view(self.column, self.neurons[0]);
         self.reader
-            .read_all(&now.core.populations, now.step, &self.neurons, out);
+            .read_all(now.populations, now.step, &self.neurons, out);
     }
 }

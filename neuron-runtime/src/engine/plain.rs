@@ -1,72 +1,20 @@
 //! Input that only adds to a variable, which needs no kernel. Each addition is made by itself and
 //! in order, so the bits are those of the general path.
 
-use std::cell::Cell;
 use std::ops::Range;
 
 use neuron_lanes::bulk;
 
 use super::batch::Scope;
 use super::flight::Span;
+use super::scatter::{Each, Index, Lineup, Same, Sums};
 use super::{Now, Task};
-use crate::column::{Column, Format, GROUP, View, is_set};
+use crate::column::{Column, Format, GROUP, View};
 use crate::launch::Launch;
 use crate::model::spec::Amount;
 use crate::real::{Number, Precision};
 use crate::state::Core;
 use crate::wiring::{Carried, Targets, Wiring};
-
-/// How many spans ahead of the one in hand their memory is asked for.
-const PREFETCH_DISTANCE: usize = 8;
-
-type Gate<'a> = Option<&'a [Cell<u64>]>;
-
-/// Adds each amount to the value at its target, unless the gate is shut there.
-#[inline(always)]
-fn add_all<R: Number, I: Copy + Into<u32>>(
-    values: &[Cell<R>],
-    gate: Gate<'_>,
-    targets: &[I],
-    amounts: impl Iterator<Item = R>,
-) {
-    let events = targets
-        .iter()
-        .map(|&target| target.into() as usize)
-        .zip(amounts);
-    match gate {
-        None => {
-            events.for_each(|(target, amount)| values[target].set(values[target].get() + amount))
-        }
-        Some(gate) => {
-            // What is dropped goes to a spare cell, since a branch would be mispredicted.
-            let spare = Cell::new(R::zero());
-            let spare = std::hint::black_box(&spare);
-            for (target, amount) in events {
-                let value =
-                    std::hint::select_unpredictable(is_set(gate, target), &values[target], spare);
-                value.set(value.get() + amount);
-            }
-        }
-    }
-}
-
-/// Adds `amounts[k]` to the value at `targets[k]`.
-pub(super) fn add_each(values: View<'_>, gate: Gate<'_>, targets: &[u32], amounts: View<'_>) {
-    match values.format() {
-        Format::F32 => add_all(
-            values.cells::<f32>(),
-            gate,
-            targets,
-            amounts.cells().iter().map(Cell::get),
-        ),
-        _ => add_all(
-            values.cells::<f64>(),
-            gate,
-            targets,
-            amounts.cells().iter().map(Cell::get),
-        ),
-    }
-}
 
 #[derive(Clone, Copy)]
 enum Weight {
@@ -95,73 +43,23 @@ impl Add {
         )
     }
 
-    fn deliver<R: Number, I: Copy + Into<u32>>(
+    fn deliver<R: Number, I: Index>(
         &self,
         scope: Scope<'_>,
         targets: &[I],
         spans: &[Span],
+        lineup: &mut Lineup,
     ) {
         let (values, gate) = self.views(scope);
-        let (values, gate) = (values.cells::<R>(), gate.map(View::words));
+        let sums = Sums::new(values, gate);
         match self.weight {
-            Weight::Same(weight) => in_turn(
-                spans,
-                |span| prefetch(targets, span),
-                |span| {
-                    add_all(
-                        values,
-                        gate,
-                        &targets[span],
-                        std::iter::repeat(R::narrowed(weight)),
-                    );
-                },
-            ),
+            Weight::Same(weight) => lineup.add_same(sums, spans, targets, R::narrowed(weight)),
             Weight::Each(column, sign) => {
-                let (weights, sign) = (
-                    scope.bundle.columns[column].view().cells::<R>(),
-                    R::narrowed(sign),
-                );
-                let ask = |span: Range<usize>| {
-                    prefetch(targets, span.clone());
-                    prefetch(weights, span);
-                };
-                in_turn(spans, ask, |span| {
-                    add_all(
-                        values,
-                        gate,
-                        &targets[span.clone()],
-                        weights[span].iter().map(|weight| weight.get() * sign),
-                    );
-                });
+                let weights = Each(scope.bundle.columns[column].slice(), R::narrowed(sign));
+                lineup.add_weights(sums, spans, targets, weights);
             }
         }
     }
-}
-
-/// Works through spans, having asked for each some time before.
-#[inline(always)]
-fn in_turn(spans: &[Span], ask: impl Fn(Range<usize>), mut work: impl FnMut(Range<usize>)) {
-    spans
-        .iter()
-        .take(PREFETCH_DISTANCE)
-        .for_each(|span| ask(span.positions()));
-    for (index, span) in spans.iter().enumerate() {
-        if let Some(ahead) = spans.get(index + PREFETCH_DISTANCE) {
-            ask(ahead.positions());
-        }
-        work(span.positions());
-    }
-}
-
-/// Asks for the start and the end of a span. The processor finds the rest of a long one by itself.
-#[inline(always)]
-fn prefetch<T>(items: &[T], span: Range<usize>) {
-    bulk::prefetch(items.as_ptr().wrapping_add(span.start));
-    bulk::prefetch(
-        items
-            .as_ptr()
-            .wrapping_add(span.end.min(span.start + 64 / size_of::<T>())),
-    );
 }
 
 /// The additions that make up a pathway.
@@ -192,23 +90,23 @@ impl PlainAdds {
     }
 
     #[inline]
-    pub(super) fn deliver(&self, scope: Scope<'_>, spans: &[Span]) {
+    pub(super) fn deliver(&self, scope: Scope<'_>, spans: &[Span], lineup: &mut Lineup) {
         for add in &self.0 {
             match (
                 scope.synapses.instance.setup.precision,
                 &scope.bundle.sparse().targets,
             ) {
                 (Precision::Single, Targets::Short(targets)) => {
-                    add.deliver::<f32, _>(scope, targets, spans)
+                    add.deliver::<f32, _>(scope, targets, spans, lineup)
                 }
                 (Precision::Single, Targets::Long(targets)) => {
-                    add.deliver::<f32, _>(scope, targets, spans)
+                    add.deliver::<f32, _>(scope, targets, spans, lineup)
                 }
                 (Precision::Double, Targets::Short(targets)) => {
-                    add.deliver::<f64, _>(scope, targets, spans)
+                    add.deliver::<f64, _>(scope, targets, spans, lineup)
                 }
                 (Precision::Double, Targets::Long(targets)) => {
-                    add.deliver::<f64, _>(scope, targets, spans)
+                    add.deliver::<f64, _>(scope, targets, spans, lineup)
                 }
             }
         }
@@ -223,15 +121,9 @@ impl PlainAdds {
                 }
             };
             let (values, gate) = add.views(scope);
-            let (gate, target) = (gate.map(View::words), [event.target]);
             match values.format() {
-                Format::F32 => add_all(
-                    values.cells(),
-                    gate,
-                    &target,
-                    std::iter::once(amount as f32),
-                ),
-                _ => add_all(values.cells(), gate, &target, std::iter::once(amount)),
+                Format::F32 => Sums::new(values, gate).add(&[event.target], Same(amount as f32)),
+                _ => Sums::new(values, gate).add(&[event.target], Same(amount)),
             }
         }
     }
@@ -301,7 +193,7 @@ impl Poisson {
 
     fn add<R: Number>(&self, now: &Now<'_>) {
         let input = &now.core.inputs[self.input];
-        let values = now.core.populations[input.population].view(input.column, self.first);
+        let values = now.populations[input.population].view(input.column, self.first);
         // SAFETY: the closure uses no other view.
         unsafe {
             values.lend(self.open.len(), Some(self.open.view()), |values, open| {
@@ -323,7 +215,7 @@ impl Poisson {
 impl Task for Poisson {
     fn run(&mut self, now: &mut Now<'_>) {
         if let Some(gate) = self.gate {
-            let gate = now.core.populations[now.core.inputs[self.input].population]
+            let gate = now.populations[now.core.inputs[self.input].population]
                 .view(gate, self.first)
                 .words();
             let words = self

@@ -96,12 +96,9 @@ impl Reader {
                         reader.read(populations, step, at, buffer.view());
                     }
                 }
-                launch.run(
-                    &neurons.instance,
-                    step,
-                    Extent::new(at.len(), None),
-                    |slot| slots[slot].0.view(),
-                );
+                launch.run(&neurons.instance, step, Extent::all(at.len()), |slot| {
+                    slots[slot].0.view()
+                });
                 for (output, _) in slots.iter().filter(|(_, reader)| reader.is_none()) {
                     out.copy(output.view(), (0..at.len()).zip(0..));
                 }

@@ -51,7 +51,7 @@ impl Task for SampleNeurons {
         };
         for (neurons, places) in self.neurons.chunks(BATCH).zip(self.places.chunks(BATCH)) {
             self.reader
-                .read(&now.core.populations, now.step, neurons, self.buffer.view());
+                .read(now.populations, now.step, neurons, self.buffer.view());
             sample.scatter(self.buffer.view(), places);
         }
     }
@@ -161,8 +161,7 @@ impl SampleSynapses {
 impl Task for SampleSynapses {
     fn run(&mut self, now: &mut Now<'_>) {
         if let Some(sample) = now.monitors[self.monitor].sample_at(now.step) {
-            self.reader
-                .read(Scope::new(now.core, self.place, now.step), sample);
+            self.reader.read(Scope::at(now, self.place), sample);
         }
     }
 }

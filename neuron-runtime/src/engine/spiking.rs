@@ -7,7 +7,7 @@ use neuron_lanes::bulk::append_set_bits;
 
 use super::{Now, Task};
 use crate::column::{GROUP, is_set, set_bit};
-use crate::launch::{Extent, Launch};
+use crate::launch::{Extent, Launch, Mask};
 use crate::model::spec::{KernelId, Refractory, Role};
 use crate::state::Core;
 
@@ -71,7 +71,7 @@ impl Recovery {
 
     #[inline]
     pub(super) fn run(&mut self, now: &Now<'_>) {
-        let neurons = &now.core.populations[self.population];
+        let neurons = &now.populations[self.population];
         if self.queued_until < now.step {
             let spikes = now.history[neurons.first_channel].among(now.step - 1, &self.tile);
             spikes
@@ -121,7 +121,7 @@ impl Collect {
 
 impl Task for Collect {
     fn run(&mut self, now: &mut Now<'_>) {
-        let (neurons, len) = (&now.core.populations[self.population], self.tile.len());
+        let (neurons, len) = (&now.populations[self.population], self.tile.len());
         let fired = &neurons.view(self.fired, self.tile.start).words()[..len.div_ceil(GROUP)];
         if let Some(last) = fired.last().filter(|_| len % GROUP != 0) {
             // The kernel has also run on the padding.
@@ -211,17 +211,18 @@ impl React {
 
 impl Task for React {
     fn run(&mut self, now: &mut Now<'_>) {
-        let neurons = &now.core.populations[self.population];
+        let neurons = &now.populations[self.population];
         let events = now.history[neurons.first_channel + self.event].among(now.step, &self.tile);
-        if let (Some(&first), Some(&last)) = (events.first(), events.last()) {
-            let first = first / GROUP as u32 * GROUP as u32;
-            let mask = neurons.view(neurons.instance.spec.events[self.event].fired, first);
-            neurons.run(
-                &mut self.launch,
-                now.step,
-                first as usize,
-                Extent::new((last + 1 - first) as usize, Some(mask)),
-            );
+        if !events.is_empty() {
+            let bits = neurons.view(neurons.instance.spec.events[self.event].fired, 0);
+            let extent = Extent {
+                mask: Some(Mask {
+                    bits,
+                    marks: events,
+                }),
+                ..Extent::all(self.tile.end as usize)
+            };
+            neurons.run(&mut self.launch, now.step, 0, extent);
         }
     }
 }

@@ -27,7 +27,7 @@ impl Sweep {
 
 impl Task for Sweep {
     fn run(&mut self, now: &mut Now<'_>) {
-        let scope = Scope::new(now.core, self.place, now.step);
+        let scope = Scope::at(now, self.place);
         self.batch.push_range(scope, 0..scope.bundle.len, None);
         self.batch.flush(scope);
     }

@@ -3,12 +3,13 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
+use super::copies::Copies;
 use super::exchange::{Abandoned, Exchange};
-use super::flight::Span;
 use super::health::{CHECK_INTERVAL, Fault};
 use super::plan::{Half, Plan, Unit};
 use super::ranks::Relay;
-use super::{Now, lock};
+use super::scatter::Lineup;
+use super::{Now, Scratch, lock};
 use crate::monitor::{EventMonitors, StateMonitor};
 use crate::state::{Core, History};
 
@@ -19,7 +20,7 @@ pub(super) struct Segment<'a> {
     pub(super) exchange: &'a Exchange,
     pub(super) relay: &'a Relay,
     pub(super) states: &'a [StateMonitor],
-    /// The first worker holds them.
+    /// The last worker holds them. If the tiles differ, its own are the shortest.
     pub(super) events: Mutex<&'a mut EventMonitors>,
     pub(super) steps: Range<u64>,
     pub(super) defer: bool,
@@ -34,8 +35,9 @@ pub(super) struct Worker {
     /// The first step that the last segment did not run.
     pub(super) reached: u64,
     pub(super) fault: Option<Fault>,
+    pub(super) copies: Copies,
     meetings: u32,
-    spans: Vec<Span>,
+    scratch: Scratch,
     message: Vec<u32>,
     /// How far each worker's message has been read.
     offsets: Vec<usize>,
@@ -54,8 +56,12 @@ impl Worker {
             history,
             reached: 0,
             fault: None,
+            copies: Copies::default(),
             meetings: 0,
-            spans,
+            scratch: Scratch {
+                spans,
+                lineup: Lineup::new(),
+            },
             message,
             offsets,
         }
@@ -71,7 +77,7 @@ impl Worker {
         let Segment {
             core, plan, steps, ..
         } = segment;
-        let mut monitors = (index == 0).then(|| lock(&segment.events));
+        let mut monitors = (index + 1 >= segment.exchange.workers()).then(|| lock(&segment.events));
         self.units
             .iter_mut()
             .flat_map(Unit::tasks)
@@ -113,10 +119,11 @@ impl Worker {
     fn run_freely(&mut self, segment: &Segment<'_>, window: Range<u64>) {
         let mut now = Now {
             core: segment.core,
+            populations: self.copies.or(segment.core),
             step: 0,
             history: &mut self.history,
             monitors: segment.states,
-            spans: &mut self.spans,
+            scratch: &mut self.scratch,
         };
         for unit in &mut self.units {
             for step in window.clone() {
@@ -125,7 +132,7 @@ impl Worker {
                     unit.run(Half::Closing, 0, &mut now);
                 }
                 if step.is_multiple_of(CHECK_INTERVAL) {
-                    Fault::look(&mut self.fault, segment, unit, step);
+                    Fault::look(&mut self.fault, segment.plan, now.populations, unit, step);
                 }
                 now.step = step;
                 unit.run(Half::Opening, 0, &mut now);
@@ -144,9 +151,15 @@ impl Worker {
             self.meet(index, segment.exchange, 0)?;
         }
         if step.is_multiple_of(CHECK_INTERVAL) {
-            self.units
-                .iter()
-                .for_each(|unit| Fault::look(&mut self.fault, segment, unit, step));
+            self.units.iter().for_each(|unit| {
+                Fault::look(
+                    &mut self.fault,
+                    segment.plan,
+                    &segment.core.populations,
+                    unit,
+                    step,
+                )
+            });
             self.meet(index, segment.exchange, 0)?;
         }
         self.run_stages(index, segment, Half::Opening, step)
@@ -165,10 +178,11 @@ impl Worker {
             }
             let mut now = Now {
                 core: segment.core,
+                populations: self.copies.or(segment.core),
                 step,
                 history: &mut self.history,
                 monitors: segment.states,
-                spans: &mut self.spans,
+                scratch: &mut self.scratch,
             };
             self.units
                 .iter_mut()

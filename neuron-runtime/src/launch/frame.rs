@@ -19,16 +19,19 @@ impl<K: Kernel, R: Number> Task<R> for Run<'_, K> {
     #[inline(always)]
     fn run<S: Vector<Elem = R>>(self, s: S) {
         let call = self.0;
-        let left = call
-            .len
-            .div_ceil(if K::SPEC.masked { GROUP } else { S::LANES });
+        let (next, left) = if K::SPEC.masked {
+            (usize::MAX, 0)
+        } else {
+            (0, call.len.div_ceil(S::LANES))
+        };
         K::run(
             s,
             &mut Lanes::<S, K> {
                 s,
                 call,
-                next: 0,
+                next,
                 left,
+                marks: call.marks.iter(),
                 word: 0,
                 kernel: PhantomData,
             },
@@ -40,10 +43,11 @@ impl<K: Kernel, R: Number> Task<R> for Run<'_, K> {
 struct Lanes<'a, S, K> {
     s: S,
     call: &'a Call<'a>,
-    /// The first element of the next vector or, if masked, of the next word of the mask.
+    /// The first element of the next vector or, if masked, of the current word of the mask.
     next: usize,
-    /// The vectors, or words, still to come.
+    /// The vectors still to come, unless it is masked.
     left: usize,
+    marks: std::slice::Iter<'a, u32>,
     /// The bits of the current word that are still to come.
     word: u64,
     kernel: PhantomData<K>,
@@ -145,16 +149,23 @@ impl<S: Vector, K: Kernel> Frame<S> for Lanes<'_, S, K> {
             });
         }
         while self.word == 0 {
-            self.left = self.left.checked_sub(1)?;
-            // SAFETY: `left` counts the words of the mask.
-            self.word = unsafe { self.call.mask.add(self.next / GROUP).read() };
-            self.next += GROUP;
+            let mark = *self
+                .marks
+                .next()
+                .filter(|&&mark| (mark as usize) < self.call.len)? as usize;
+            let first = mark / GROUP * GROUP;
+            if std::mem::replace(&mut self.next, first) != first {
+                // SAFETY: the mask has a bit for each of `len` elements.
+                self.word = unsafe { self.call.mask.add(mark / GROUP).read() };
+            }
         }
         let first = self.word.trailing_zeros() as usize & !(S::LANES - 1);
         let lanes = (self.word >> first) as u32 & Self::ALL;
         self.word &= !(u64::from(Self::ALL) << first);
-        let element = self.next - GROUP + first;
-        self.prefetch(self.call.ahead.wrapping_add_unsigned(element / 2));
+        let element = self.next + first;
+        if self.call.ahead != 0 {
+            self.prefetch(self.call.ahead.wrapping_add_unsigned(element / 2));
+        }
         Some(Position { element, lanes })
     }
 

@@ -48,20 +48,30 @@ impl<R: Number> Visitor for Compile<R> {
 #[derive(Clone, Copy)]
 pub(crate) struct Extent<'a> {
     pub(crate) len: usize,
-    /// A bit for each element. A masked kernel needs it, and no other looks at it.
-    pub(crate) mask: Option<View<'a>>,
-    /// As a masked kernel goes, it prefetches half as many elements of its own columns from here.
+    /// A masked kernel needs it, and no other looks at it.
+    pub(crate) mask: Option<Mask<'a>>,
+    /// As a masked kernel goes, it prefetches half as many elements of its own columns from here,
+    /// unless this is zero.
     pub(crate) ahead: isize,
 }
 
-impl<'a> Extent<'a> {
-    pub(crate) fn new(len: usize, mask: Option<View<'a>>) -> Self {
+impl Extent<'_> {
+    pub(crate) fn all(len: usize) -> Self {
         Self {
             len,
-            mask,
+            mask: None,
             ahead: 0,
         }
     }
+}
+
+/// The elements that a masked kernel runs on.
+#[derive(Clone, Copy)]
+pub(crate) struct Mask<'a> {
+    /// A bit for each element.
+    pub(crate) bits: View<'a>,
+    /// Ascending elements, in whose words alone the bits are looked at.
+    pub(crate) marks: &'a [u32],
 }
 
 /// A kernel with its uniforms, ready to run at any step of a run.
@@ -121,9 +131,12 @@ impl Launch {
         for (index, (address, slot)) in self.columns.iter_mut().zip(spec.slots).enumerate() {
             *address = column(index).address(precision.format(slot.kind), padded);
         }
-        let mask: *const u64 = match extent.mask {
-            Some(mask) => mask.address(Format::Bits, padded).cast_const().cast(),
-            None => std::ptr::null(),
+        let (mask, marks): (*const u64, &[u32]) = match extent.mask {
+            Some(Mask { bits, marks }) => (
+                bits.address(Format::Bits, padded).cast_const().cast(),
+                marks,
+            ),
+            None => (std::ptr::null(), &[]),
         };
         assert!(!(spec.masked && mask.is_null()));
         let call = Call {
@@ -131,6 +144,7 @@ impl Launch {
             uniforms: &self.uniforms,
             tables: &instance.tables,
             mask,
+            marks,
             len: extent.len,
             ahead: extent.ahead,
             step,
@@ -147,6 +161,7 @@ struct Call<'a> {
     uniforms: &'a [f64],
     tables: &'a [TableData],
     mask: *const u64,
+    marks: &'a [u32],
     len: usize,
     ahead: isize,
     step: u64,

@@ -91,10 +91,10 @@ impl SpikeMonitor {
 
     #[inline]
     pub(super) fn record(&mut self, step: u64, neurons: &[u32]) {
-        for neuron in neurons {
-            self.neurons.push(neuron - self.watch.neurons.start);
-            self.steps.push(step);
-        }
+        let first = self.watch.neurons.start;
+        self.neurons
+            .extend(neurons.iter().map(|neuron| neuron - first));
+        self.steps.resize(self.neurons.len(), step);
     }
 
     pub(super) fn forget(&mut self) {

@@ -53,17 +53,19 @@ impl History {
     #[inline(always)]
     pub(crate) fn among(&self, step: u64, neurons: &Range<u32>) -> &[u32] {
         let all = self.at(step);
-        let (mut start, mut end) = (0, 0);
-        if all.len() <= 8 {
-            // Most steps have few spikes, and counting them has no branch to mispredict.
-            for &neuron in all {
-                start += usize::from(neuron < neurons.start);
-                end += usize::from(neuron < neurons.end);
+        // Often all are wanted from the first on, or up to the last.
+        let start = match all.first() {
+            Some(&first) if first < neurons.start => {
+                all.partition_point(|&neuron| neuron < neurons.start)
             }
-        } else {
-            start = all.partition_point(|&neuron| neuron < neurons.start);
-            end = all.partition_point(|&neuron| neuron < neurons.end);
-        }
+            _ => 0,
+        };
+        let end = match all.last() {
+            Some(&last) if last >= neurons.end => {
+                all.partition_point(|&neuron| neuron < neurons.end)
+            }
+            _ => all.len(),
+        };
         &all[start..end]
     }
 }

@@ -80,6 +80,20 @@ impl Neurons {
         Ok(neurons)
     }
 
+    /// A copy for kernels to run on, which need no schedule.
+    pub(crate) fn working_copy(&self) -> Self {
+        Self {
+            instance: self.instance.clone(),
+            owned: self.owned.clone(),
+            columns: self.columns.clone(),
+            indices: self.indices.clone(),
+            links: self.links.clone(),
+            tiles: None,
+            schedule: None,
+            ..*self
+        }
+    }
+
     /// Works out the `Derived` columns anew.
     pub(crate) fn derive(&self, step: u64) {
         self.run_on_all(self.instance.spec.derive, step);
@@ -91,7 +105,7 @@ impl Neurons {
                 &mut Launch::of(&self.instance, kernel),
                 step,
                 0,
-                Extent::new(self.len, None),
+                Extent::all(self.len),
             );
         }
     }
@@ -137,7 +151,7 @@ impl Neurons {
         let grains = len.div_ceil(grain) as u64;
         let bound = |tile: usize| {
             self.owned.start
-                + ((grains * tile as u64 / count as u64) as usize * grain).min(len) as u32
+                + ((grains * tile as u64).div_ceil(count as u64) as usize * grain).min(len) as u32
         };
         (0..count)
             .map(|tile| bound(tile)..bound(tile + 1))

@@ -1,0 +1,73 @@
+//! A worker's own copy of small populations.
+//!
+//! A processor that streams through its tile fetches some lines beyond the end, and so takes them
+//! from the worker that writes them. Where a step lasts a microsecond, that costs as much as a second
+//! thread gains. In a copy, what lies beyond the tile is nobody's.
+
+use super::plan::{Plan, Unit};
+use crate::state::{Core, Neurons};
+
+/// With more to copy for a segment, tiles are so long that their ends do not matter.
+const MOST_BYTES: usize = 1 << 20;
+/// A shorter segment would not pay for the copying.
+const FEWEST_STEPS: u64 = 200;
+
+#[derive(Default)]
+pub(super) struct Copies {
+    populations: Vec<Neurons>,
+    in_use: bool,
+}
+
+impl Copies {
+    /// Whether all workers but the first should run a segment on copies.
+    pub(super) fn pay(core: &Core, plan: &Plan, workers: usize, steps: u64) -> bool {
+        let columns = core.populations.iter().flat_map(|neurons| &neurons.columns);
+        let bytes = || columns.map(|column| column.format().bytes(column.len()));
+        // In lockstep, tasks read the tiles of other workers.
+        !plan.lockstep
+            && workers > 1
+            && steps >= FEWEST_STEPS
+            && bytes().sum::<usize>() * (workers - 1) <= MOST_BYTES
+    }
+
+    /// Copies the populations as they are now.
+    pub(super) fn take(&mut self, core: &Core) {
+        if self.populations.is_empty() {
+            self.populations = core.populations.iter().map(Neurons::working_copy).collect();
+        }
+        for (copy, original) in self.populations.iter_mut().zip(&core.populations) {
+            copy.instance.key = original.instance.key;
+            let pairs = copy.columns.iter_mut().zip(&original.columns);
+            for (to, from) in pairs.chain([(&mut copy.instance.shared, &original.instance.shared)])
+            {
+                to.copy_groups(from, 0..from.len());
+            }
+        }
+        self.in_use = true;
+    }
+
+    /// Writes the tiles of `units` back, if a copy was taken.
+    pub(super) fn give_back(&mut self, core: &mut Core, units: &[Unit]) {
+        if !std::mem::take(&mut self.in_use) {
+            return;
+        }
+        for unit in units {
+            let Some(population) = unit.population else {
+                continue;
+            };
+            let originals = core.populations[population].columns.iter_mut();
+            for (to, from) in originals.zip(&self.populations[population].columns) {
+                to.copy_groups(from, unit.tile.start as usize..unit.tile.end as usize);
+            }
+        }
+    }
+
+    /// The populations that the worker's tasks are to use.
+    pub(super) fn or<'a>(&'a self, core: &'a Core) -> &'a [Neurons] {
+        if self.in_use {
+            &self.populations
+        } else {
+            &core.populations
+        }
+    }
+}
