@@ -95,3 +95,15 @@ pub(crate) fn try_with_capacity<T>(len: usize, what: &str) -> Result<Vec<T>> {
     crate::memory::prefer_huge_pages(items.as_ptr(), len);
     Ok(items)
 }
+
+/// Zeros that cost nothing until they are used, or an error that names `what`.
+pub(crate) fn try_zeros<T: bytemuck::Zeroable>(len: usize, what: &str) -> Result<Vec<T>> {
+    let possible = len.saturating_mul(size_of::<T>()) <= crate::limits::MAX_ALLOCATION;
+    let zeros = possible
+        .then(|| bytemuck::try_zeroed_vec(len).ok())
+        .flatten();
+    let message = || format!("there is not enough memory for {len} {what}");
+    let zeros: Vec<T> = zeros.ok_or_else(|| Error::new(ErrorKind::TooLarge, message()))?;
+    crate::memory::prefer_huge_pages(zeros.as_ptr(), len);
+    Ok(zeros)
+}

@@ -52,6 +52,11 @@ impl Team {
         }
     }
 
+    /// The calling thread by itself.
+    pub(crate) fn alone() -> Self {
+        Self::new(Some(1), true)
+    }
+
     /// The team of one of several ranks, which by default leaves its neighbours their cores.
     pub(crate) fn among(self, ranks: Ranks) -> Self {
         let size = match self.staffing {
@@ -97,9 +102,33 @@ impl Team {
         Ok(())
     }
 
-    /// Maps items that hold about `synapses` in all. An error is that of the first item that fails
-    /// on any rank, so all ranks have to call it.
+    /// Into how many pieces to cut each of `items`, which hold about `synapses` in all, so that every
+    /// thread has work.
+    pub(crate) fn pieces(&self, items: usize, synapses: usize) -> usize {
+        if self.shares(synapses) {
+            self.size.div_ceil(items.max(1))
+        } else {
+            1
+        }
+    }
+
+    fn shares(&self, synapses: usize) -> bool {
+        synapses >= WORTH_SHARING || self.staffing == Staffing::Forced
+    }
+
+    /// As [`Self::map`], but an error is that of any rank, so all ranks have to call it.
     pub(crate) fn try_map<T: Send, U: Send>(
+        &self,
+        items: impl IntoIterator<Item = T>,
+        synapses: usize,
+        map: impl Fn(T) -> Result<U> + Sync,
+    ) -> Result<Vec<U>> {
+        self.ranks
+            .agree(Call::Build, self.map(items, synapses, map))
+    }
+
+    /// Maps items that hold about `synapses` in all. An error is that of the first item that fails.
+    pub(crate) fn map<T: Send, U: Send>(
         &self,
         items: impl IntoIterator<Item = T>,
         synapses: usize,
@@ -109,7 +138,7 @@ impl Team {
             .into_iter()
             .map(|item| Mutex::new((Some(item), None)))
             .collect();
-        let share = synapses >= WORTH_SHARING || self.staffing == Staffing::Forced;
+        let share = self.shares(synapses);
         let next = AtomicUsize::new(0);
         self.run(if share { self.size.min(jobs.len()) } else { 1 }, &|_| {
             while let Some(job) = jobs.get(next.fetch_add(1, Ordering::Relaxed)) {
@@ -118,6 +147,6 @@ impl Team {
             }
         })?;
         let mapped = jobs.into_iter().filter_map(|job| job.into_inner().ok()?.1);
-        self.ranks.agree(Call::Build, mapped.collect())
+        mapped.collect()
     }
 }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use neuron_lanes::bulk::prefetch;
+
 use crate::state::{History, Synapses};
 use crate::wiring::{Rows, Run, Runs};
 
@@ -161,6 +163,10 @@ impl Flights {
                 flight.pass(&delays.runs);
             }
             self.flights.push(flight);
+        }
+        // Each flight's runs are in a line of their own, so all are asked for before any is needed.
+        for flight in &self.flights {
+            prefetch(delays.runs.as_ptr().wrapping_add(flight.run as usize + 1));
         }
         self.flights.retain_mut(|flight| {
             if flight.due != step as u32 {

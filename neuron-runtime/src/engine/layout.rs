@@ -53,6 +53,7 @@ impl<'a> Layout<'a> {
             population,
             tile,
             work,
+            spent: Default::default(),
             stages: Default::default(),
         };
         let mut units = vec![unit(None, 0..0, 0.0)];
@@ -89,9 +90,9 @@ impl<'a> Layout<'a> {
     }
 
     fn unit_of(&self, population: usize, neuron: u32) -> usize {
-        self.units.partition_point(|unit| {
-            (unit.population, unit.tile.start) <= (Some(population), neuron)
-        }) - 1
+        self.units
+            .partition_point(|unit| unit.place() <= (Some(population), neuron))
+            - 1
     }
 
     /// Adds tasks that may all run at once, each with a neuron of the tile that it is for.

@@ -5,14 +5,17 @@
 //! applies its input in a fixed order, so no result depends on the number of workers.
 
 mod backlog;
+mod balance;
 mod batch;
 mod copies;
+mod crew;
 mod deferred;
 mod deliver;
 mod exchange;
 mod flight;
 mod health;
 mod layout;
+mod messenger;
 mod neuron_tasks;
 pub(crate) mod offload;
 mod plain;
@@ -33,8 +36,6 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Mutex;
 use std::time::Instant;
 
-use crossbeam_utils::CachePadded;
-
 pub(crate) use self::ranks::share_neurons;
 pub(crate) use self::reader::read_neurons;
 pub(crate) use self::sample::read_synapses;
@@ -42,13 +43,13 @@ pub(crate) use self::sweep::initialise;
 pub(crate) use self::tiling::choose_tiles;
 
 use self::copies::Copies;
-use self::exchange::Exchange;
+use self::crew::Crew;
 use self::flight::Span;
 use self::plan::{Plan, Unit};
 use self::ranks::Relay;
 use self::scatter::Lineup;
 use self::tuner::Tuner;
-use self::worker::{Segment, Worker};
+use self::worker::Segment;
 use crate::cluster::Call;
 use crate::error::Result;
 use crate::monitor::{Monitors, StateMonitor};
@@ -91,9 +92,7 @@ trait Task: Send {
 /// is dropped whenever that changes in more than the values of its variables.
 pub(crate) struct Engine {
     plan: Plan,
-    /// Those at work, with the units shared out among them.
-    workers: Vec<CachePadded<Mutex<Worker>>>,
-    exchange: Exchange,
+    crew: Crew,
     relay: Relay,
     tuner: Tuner,
     /// Whether tasks may be holding work that they have put off.
@@ -105,8 +104,9 @@ pub(crate) struct Engine {
 impl Engine {
     pub(crate) fn new(core: &mut Core, monitors: &Monitors, team: &Team) -> Result<Self> {
         core.check_complete()?;
-        for neurons in &mut core.populations {
-            neurons.tiles = Some(choose_tiles(neurons, None, team));
+        for index in 0..core.populations.len() {
+            core.populations[index].tiles =
+                Some(choose_tiles(&core.populations, index, None, team));
         }
         let (plan, units) = Plan::new(core, monitors);
         core.history
@@ -121,8 +121,7 @@ impl Engine {
                 plan.window,
             ),
             plan,
-            workers: vec![Mutex::new(Worker::new(units, Vec::new())).into()],
-            exchange: Exchange::new(&[]),
+            crew: Crew::new(units),
             relay: Relay::default(),
             outdated_at: deferred::possible_from(core),
             deferring: false,
@@ -147,19 +146,24 @@ impl Engine {
         let steps = ranks.min(Call::Run, steps);
         let end = start + steps;
         ranks.agree(Call::Run, monitors.begin(start..end))?;
-        if workers != self.workers.len() {
-            self.share_out(workers, &core.history);
+        if workers != self.workers() {
+            self.crew.resize(workers, &self.plan, &core.history);
         }
         self.deferring |= limit - start >= WORTH_DEFERRING;
         if Copies::pay(core, &self.plan, workers, steps) {
-            (1..workers).for_each(|index| self.worker(index).copies.take(core));
+            self.crew
+                .iter_mut()
+                .skip(1)
+                .for_each(|worker| worker.copies.take(core));
         }
 
-        std::mem::swap(&mut self.worker(0).history, &mut core.history);
+        std::mem::swap(&mut self.crew.first().history, &mut core.history);
         let segment = Segment {
             core,
             plan: &self.plan,
-            exchange: &self.exchange,
+            exchange: &self.crew.exchange,
+            in_order: self.crew.in_order,
+            timing: self.crew.timing,
             relay: &self.relay,
             states: &monitors.states,
             events: Mutex::new(&mut monitors.events),
@@ -168,16 +172,13 @@ impl Engine {
             settle: end == limit,
         };
         let clock = (steps > 1 || self.tuner.is_choosing()).then(Instant::now);
-        let work = |index: usize| lock(&self.workers[index]).work(index, &segment);
+        let work = |index: usize| lock(&self.crew.workers[index]).work(&segment);
         let outcome = catch_unwind(AssertUnwindSafe(|| team.run(workers, &work)));
-        if let Some(clock) = clock {
-            self.tuner.report(workers, steps, clock.elapsed());
-        }
-        std::mem::swap(&mut self.worker(0).history, &mut core.history);
+        let elapsed = clock.map(|clock| clock.elapsed());
+        std::mem::swap(&mut self.crew.first().history, &mut core.history);
 
-        for index in 1..workers {
-            let Worker { copies, units, .. } = self.worker(index);
-            copies.give_back(core, units);
+        for worker in self.crew.iter_mut() {
+            worker.copies.give_back(core, &worker.units);
         }
 
         let started = outcome.unwrap_or_else(|panic| {
@@ -186,12 +187,18 @@ impl Engine {
             resume_unwind(panic)
         });
         if started.is_ok() {
-            core.step = self.worker(0).reached;
+            core.step = self.crew.first().reached;
         }
         monitors.end(start..core.step);
-        let fault = (0..workers)
-            .filter_map(|index| self.worker(index).fault.take())
+        let fault = self
+            .crew
+            .iter_mut()
+            .filter_map(|worker| worker.fault.take())
             .min();
+        if let Some(elapsed) = elapsed {
+            self.tuner.report(workers, steps, elapsed);
+            self.crew.review(elapsed, &self.plan, &core.history);
+        }
         self.deferring &= core.step < limit;
         started.and(fault.map_or(Ok(()), |fault| Err(fault.into_error(core))))
     }
@@ -199,73 +206,16 @@ impl Engine {
     /// Brings every variable up to date, for a run that ends before its limit.
     pub(crate) fn settle(&mut self, core: &Core) {
         if std::mem::take(&mut self.deferring) {
-            for index in 0..self.workers.len() {
-                self.worker(index)
-                    .units
-                    .iter_mut()
-                    .flat_map(Unit::tasks)
-                    .for_each(|task| task.settle(core, core.step));
-            }
+            let units = self.crew.iter_mut().flat_map(|worker| &mut worker.units);
+            units
+                .flat_map(Unit::tasks)
+                .for_each(|task| task.settle(core, core.step));
         }
     }
 
     /// The number of workers in the last segment.
     pub(crate) fn workers(&self) -> usize {
-        self.workers.len()
-    }
-
-    fn worker(&mut self, index: usize) -> &mut Worker {
-        self.workers[index]
-            .get_mut()
-            .unwrap_or_else(std::sync::PoisonError::into_inner)
-    }
-
-    /// Gives each of `count` workers some consecutive tiles of each population.
-    fn share_out(&mut self, count: usize, history: &[History]) {
-        let mut units: Vec<Unit> = (0..self.workers.len())
-            .flat_map(|index| std::mem::take(&mut self.worker(index).units))
-            .collect();
-        units.sort_by_key(|unit| (unit.population, unit.tile.start));
-        let mut load = vec![0.0; count];
-        let mut owners = Vec::new();
-        for tiles in units.chunk_by(|a, b| a.population == b.population) {
-            let mut idlest: Vec<usize> = (0..count).collect();
-            idlest.sort_by(|&a, &b| f64::total_cmp(&load[a], &load[b]));
-            idlest.truncate(tiles.len());
-            // The workers' spikes are joined in the order of the workers.
-            idlest.sort_unstable();
-            for (index, unit) in tiles.iter().enumerate() {
-                let owner = idlest[index * idlest.len() / tiles.len()];
-                load[owner] += unit.work;
-                owners.push(owner);
-            }
-        }
-        let mut shares: Vec<Vec<Unit>> = (0..count).map(|_| Vec::new()).collect();
-        units
-            .into_iter()
-            .zip(owners)
-            .for_each(|(unit, owner)| shares[owner].push(unit));
-
-        let sizes: Vec<usize> = shares
-            .iter()
-            .map(|units| self.plan.longest_message(units))
-            .collect();
-        self.exchange = Exchange::new(if count > 1 { &sizes } else { &[] });
-        let worker = |(index, units)| {
-            Worker::new(
-                units,
-                if index == 0 {
-                    Vec::new()
-                } else {
-                    history.to_vec()
-                },
-            )
-        };
-        self.workers = shares
-            .into_iter()
-            .enumerate()
-            .map(|share| Mutex::new(worker(share)).into())
-            .collect();
+        self.crew.workers.len()
     }
 }
 

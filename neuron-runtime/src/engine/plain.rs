@@ -7,7 +7,7 @@ use neuron_lanes::bulk;
 
 use super::batch::Scope;
 use super::flight::Span;
-use super::scatter::{Each, Index, Lineup, Same, Sums};
+use super::scatter::{Each, Index, Lineup, Same, Sums, add_weights};
 use super::{Now, Task};
 use crate::column::{Column, Format, GROUP, View};
 use crate::launch::Launch;
@@ -56,7 +56,7 @@ impl Add {
             Weight::Same(weight) => lineup.add_same(sums, spans, targets, R::narrowed(weight)),
             Weight::Each(column, sign) => {
                 let weights = Each(scope.bundle.columns[column].slice(), R::narrowed(sign));
-                lineup.add_weights(sums, spans, targets, weights);
+                add_weights(sums, spans, targets, weights);
             }
         }
     }

@@ -5,6 +5,7 @@
 //! workers then go from stage to stage in lockstep.
 
 use std::ops::Range;
+use std::time::Duration;
 
 use crossbeam_utils::CachePadded;
 
@@ -31,11 +32,18 @@ pub(super) struct Unit {
     pub(super) tile: Range<u32>,
     /// A guess at its nanoseconds per step.
     pub(super) work: f64,
+    /// The time that it has lately taken, if that is measured.
+    pub(super) spent: Duration,
     /// For each half, for each stage.
     pub(super) stages: [Vec<Vec<Box<dyn Task>>>; 2],
 }
 
 impl Unit {
+    /// What units are ordered by.
+    pub(super) fn place(&self) -> (Option<usize>, u32) {
+        (self.population, self.tile.start)
+    }
+
     #[inline]
     pub(super) fn run(&mut self, half: Half, stage: usize, now: &mut Now<'_>) {
         if let Some(tasks) = self.stages[half as usize].get_mut(stage) {

@@ -15,8 +15,7 @@ const PREFETCH_DISTANCE: usize = 8;
 const LINED_UP: usize = 512;
 /// A span of this length is worth a loop of its own.
 const LONG_SPAN: usize = 128;
-/// Short spans are copied in whole pieces of so many synapses: with and without their weights.
-const WEIGHTED_PIECE: usize = 16;
+/// Short spans are copied in whole pieces of so many synapses.
 const PIECE: usize = 32;
 const ROOM: usize = LINED_UP + LONG_SPAN + PIECE;
 
@@ -81,16 +80,27 @@ impl<'a, R: Number> Sums<'a, R> {
     /// Adds each amount to the value at its target, unless the gate is shut there.
     #[inline(never)]
     pub(super) fn add<I: Index>(self, targets: &[I], amounts: impl Amounts<R>) {
+        self.add_unrolled::<I, 8>(targets, amounts);
+    }
+
+    /// The same for a short list, where a second loop would be a second mispredicted branch.
+    #[inline(always)]
+    fn add_few<I: Index>(self, targets: &[I], amounts: impl Amounts<R>) {
+        self.add_unrolled::<I, 1>(targets, amounts);
+    }
+
+    #[inline(always)]
+    fn add_unrolled<I: Index, const TIMES: usize>(self, targets: &[I], amounts: impl Amounts<R>) {
         let values = self.values;
         let Some(gate) = self.gate else {
-            return unrolled(targets, amounts, |target| &values[target]);
+            return unrolled::<R, I, TIMES>(targets, amounts, |target| &values[target]);
         };
         // What is dropped goes to a spare cell, since a branch would be mispredicted.
         let spare = Cell::new(R::zero());
         let spare = std::hint::black_box(&spare);
         // With this, one check of the bounds serves both.
         let values = &values[..values.len().min(gate.len() * 64)];
-        unrolled(targets, amounts, |target| {
+        unrolled::<R, I, TIMES>(targets, amounts, |target| {
             let value = &values[target];
             std::hint::select_unpredictable(is_set(gate, target), value, spare)
         });
@@ -98,12 +108,11 @@ impl<'a, R: Number> Sums<'a, R> {
 }
 
 #[inline(always)]
-fn unrolled<'a, R: Number, I: Index>(
+fn unrolled<'a, R: Number, I: Index, const TIMES: usize>(
     targets: &[I],
     amounts: impl Amounts<R>,
     cell: impl Fn(usize) -> &'a Cell<R>,
 ) {
-    const TIMES: usize = 8;
     let add = |target: I, amount: R| {
         let value = cell(target.into() as usize);
         value.set(value.get() + amount);
@@ -140,15 +149,11 @@ pub(super) fn add_each(
 /// whole pieces does neither, and leaves one long loop.
 pub(super) struct Lineup {
     targets: [u32; ROOM],
-    weights: [f64; ROOM],
 }
 
 impl Lineup {
     pub(super) fn new() -> Box<Self> {
-        Box::new(Self {
-            targets: [0; ROOM],
-            weights: [0.0; ROOM],
-        })
+        Box::new(Self { targets: [0; ROOM] })
     }
 
     /// Adds one weight at the targets of each span.
@@ -178,46 +183,27 @@ impl Lineup {
         }
         sums.add(&lined[..len], Same(weight));
     }
+}
 
-    /// Adds the weight of each synapse of each span at its target.
-    #[inline(always)]
-    pub(super) fn add_weights<R: Number, I: Index>(
-        &mut self,
-        sums: Sums<'_, R>,
-        spans: &[Span],
-        targets: &[I],
-        Each(weights, sign): Each<'_, R>,
-    ) {
-        let lined_targets = bytemuck::cast_slice_mut(&mut self.targets);
-        let (lined_weights, mut len) = (bytemuck::cast_slice_mut(&mut self.weights), 0);
-        let ask = |span: &Span| {
-            prefetch(targets, span.positions());
-            prefetch(weights, span.positions());
-        };
-        spans.iter().take(PREFETCH_DISTANCE).for_each(ask);
-        for (index, span) in spans.iter().map(|span| span.positions()).enumerate() {
-            spans.get(index + PREFETCH_DISTANCE).map(ask);
-            if len >= LINED_UP || span.len() >= LONG_SPAN {
-                let targets: &[I] = &lined_targets[..std::mem::take(&mut len)];
-                sums.add(targets, Each(lined_weights, sign));
-            }
-            if span.len() >= LONG_SPAN {
-                sums.add(&targets[span.clone()], Each(&weights[span], sign));
-                continue;
-            }
-            let mut done = 0;
-            loop {
-                let (to, from) = (len + done, span.start + done);
-                copy_piece::<I, WEIGHTED_PIECE>(&mut lined_targets[to..], &targets[from..]);
-                copy_piece::<R, WEIGHTED_PIECE>(&mut lined_weights[to..], &weights[from..]);
-                done += WEIGHTED_PIECE;
-                if done >= span.len() {
-                    break;
-                }
-            }
-            len += span.len();
+/// Adds the weight of each synapse of each span at its target. Such spans mostly come from main
+/// memory, and copying them would only fetch more of it.
+#[inline(always)]
+pub(super) fn add_weights<R: Number, I: Index>(
+    sums: Sums<'_, R>,
+    spans: &[Span],
+    targets: &[I],
+    weights: Each<'_, R>,
+) {
+    let ask = |span: &Span| {
+        prefetch(targets, span.positions());
+        prefetch(weights.0, span.positions());
+    };
+    spans.iter().take(PREFETCH_DISTANCE).for_each(ask);
+    for (index, span) in spans.iter().map(|span| span.positions()).enumerate() {
+        if let Some(ahead) = spans.get(index + PREFETCH_DISTANCE) {
+            ask(ahead);
         }
-        sums.add(&lined_targets[..len], Each(lined_weights, sign));
+        sums.add_few(&targets[span.clone()], weights.part(span));
     }
 }
 
@@ -248,10 +234,11 @@ fn copy_piece<T: Copy, const N: usize>(to: &mut [T], from: &[T]) {
     }
 }
 
-/// Asks for the start of a span. The processor finds the rest of a long one by itself.
+/// Asks for three lines of a span, without a branch. The processor finds the rest of a long one.
 #[inline(always)]
 fn prefetch<T>(items: &[T], span: Range<usize>) {
-    let start = items.as_ptr().wrapping_add(span.start);
-    bulk::prefetch(start);
-    bulk::prefetch(start.wrapping_add(WEIGHTED_PIECE - 1));
+    for line in 0..3 {
+        let item = (span.start + line * 64 / size_of::<T>()).min(span.end.saturating_sub(1));
+        bulk::prefetch(items.as_ptr().wrapping_add(item));
+    }
 }

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::state::{Instance, Neurons};
+use crate::column::GROUP;
+use crate::state::{Instance, Neurons, Synapses};
 use crate::team::{Staffing, Team};
 use crate::values::Source;
 use crate::wiring::Connect;
@@ -14,6 +15,8 @@ const LONGEST_TILE: usize = 63 * 1024;
 const CACHED_BYTES: usize = 384 * 1024;
 /// Rows shorter than this cost more in mispredicted branches than the cache gives back.
 const SHORTEST_ROW: f64 = 16.0;
+/// With so many unequal tiles for each thread, the shares can be made level.
+const TILES_PER_THREAD: usize = 3;
 /// The least work in a step, in nanoseconds, that is worth another thread.
 pub(super) const WORK_PER_THREAD: f64 = 400.0;
 
@@ -33,23 +36,31 @@ pub(super) fn work_of(instance: &Instance) -> f64 {
 
 /// The tiles of a population: those that it has, or else ones that suit its first projection.
 pub(crate) fn choose_tiles(
-    neurons: &Neurons,
-    first: Option<(&Instance, &Connect<'_>)>,
+    populations: &[Neurons],
+    population: usize,
+    first: Option<(&Synapses, &Connect<'_>)>,
     team: &Team,
 ) -> Vec<Range<u32>> {
+    let neurons = &populations[population];
     if let Some(tiles) = &neurons.tiles {
         return tiles.clone();
     }
     let len = neurons.owned.len();
     let mut work = len as f64 * work_of(&neurons.instance);
     let mut count = len.div_ceil(LONGEST_TILE);
-    if let Some((model, connect)) = first {
+    let (mut scattered, mut heavy) = (false, None);
+    if let Some((projection, connect)) = first {
+        let model = &projection.instance;
         let [_, sources, targets] = model.sizes;
         let synapses = connect
             .expected(sources, targets)
             .unwrap_or(100.0 * targets as f64)
             / model.setup.ranks.count as f64;
+        let neurons_work = work;
         work += synapses * work_of(model);
+        scattered = !matches!(connect.delay, None | Some(Source::Constant(_)));
+        heavy = (model.spec.kernels.len() > 1 && work > 2.0 * neurons_work)
+            .then_some(&projection.post.neurons);
 
         // With a delay, a tile runs many steps in a row, so it pays to make it fit in the cache.
         let delayed =
@@ -66,7 +77,63 @@ pub(crate) fn choose_tiles(
         Staffing::Automatic => ((work / WORK_PER_THREAD) as usize).clamp(1, team.size),
         Staffing::Requested | Staffing::Forced => team.size,
     };
-    neurons.cut(count.next_multiple_of(threads))
+    if scattered && let Some(fewer) = tiles_among_peers(populations, neurons, threads) {
+        return cut(neurons.owned.clone(), count.max(fewer));
+    }
+    // Where costly synapses end on part of a population, each worker needs a tile of each part.
+    let owned = &neurons.owned;
+    let inner = heavy
+        .filter(|_| threads > 1)
+        .map_or([owned.start; 2], |targets| {
+            [
+                targets.start / GROUP as u32 * GROUP as u32,
+                targets.end.next_multiple_of(GROUP as u32),
+            ]
+            .map(|bound| bound.clamp(owned.start, owned.end))
+        });
+    let parts = [
+        owned.start..inner[0],
+        inner[0]..inner[1],
+        inner[1]..owned.end,
+    ];
+    let tiles = |part: Range<u32>| {
+        let count = (count * part.len()).div_ceil(len.max(1));
+        cut(part, count.next_multiple_of(threads))
+    };
+    parts.into_iter().flat_map(tiles).collect()
+}
+
+/// With delays that differ, a spike reaches a few synapses of a row at each step, and half a row
+/// takes nearly as long as the whole. So where there are many populations of one model, workers
+/// share out those, and only the largest are cut.
+fn tiles_among_peers(populations: &[Neurons], neurons: &Neurons, threads: usize) -> Option<usize> {
+    let peers = || {
+        let alike = |peer: &&Neurons| std::ptr::eq(peer.instance.spec, neurons.instance.spec);
+        populations.iter().filter(alike).map(|peer| peer.len)
+    };
+    let total: usize = peers().sum();
+    (peers().max()? * TILES_PER_THREAD <= total && total > 0)
+        .then(|| (neurons.len * TILES_PER_THREAD * threads / total).max(1))
+}
+
+/// Cuts neurons into at most `count` tiles of nearly equal size.
+fn cut(neurons: Range<u32>, count: usize) -> Vec<Range<u32>> {
+    let len = neurons.len();
+    let count = count.min(len.div_ceil(GROUP));
+    // Tiles should not share a cache line, which holds the bits of eight groups.
+    let grain = if len >= count * 24 * GROUP {
+        8 * GROUP
+    } else {
+        GROUP
+    };
+    let grains = len.div_ceil(grain) as u64;
+    let bound = |tile: usize| {
+        neurons.start
+            + ((grains * tile as u64).div_ceil(count as u64) as usize * grain).min(len) as u32
+    };
+    (0..count)
+        .map(|tile| bound(tile)..bound(tile + 1))
+        .collect()
 }
 
 /// The bytes of each neuron that a step goes through.

@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 use std::sync::Mutex;
+use std::time::Instant;
 
 use super::copies::Copies;
 use super::exchange::{Abandoned, Exchange};
 use super::health::{CHECK_INTERVAL, Fault};
+use super::messenger::Messenger;
 use super::plan::{Half, Plan, Unit};
 use super::ranks::Relay;
 use super::scatter::Lineup;
@@ -18,6 +20,9 @@ pub(super) struct Segment<'a> {
     pub(super) core: &'a Core,
     pub(super) plan: &'a Plan,
     pub(super) exchange: &'a Exchange,
+    /// As in [`Crew`](super::crew::Crew).
+    pub(super) in_order: bool,
+    pub(super) timing: bool,
     pub(super) relay: &'a Relay,
     pub(super) states: &'a [StateMonitor],
     /// The last worker holds them. If the tiles differ, its own are the shortest.
@@ -36,48 +41,41 @@ pub(super) struct Worker {
     pub(super) reached: u64,
     pub(super) fault: Option<Fault>,
     pub(super) copies: Copies,
-    meetings: u32,
+    index: usize,
     scratch: Scratch,
-    message: Vec<u32>,
-    /// How far each worker's message has been read.
-    offsets: Vec<usize>,
+    messenger: Messenger,
 }
 
 impl Worker {
-    pub(super) fn new(units: Vec<Unit>, history: Vec<History>) -> Self {
-        // Large blocks cost nothing until they are used, and share no cache line with others.
-        let (spans, message, offsets) = (
-            Vec::with_capacity(1 << 16),
-            Vec::with_capacity(1 << 16),
-            Vec::with_capacity(1 << 10),
-        );
+    pub(super) fn new(index: usize, units: Vec<Unit>, history: Vec<History>) -> Self {
         Self {
             units,
             history,
             reached: 0,
             fault: None,
             copies: Copies::default(),
-            meetings: 0,
+            index,
+            // A large block costs nothing until it is used, and shares no cache line with others.
             scratch: Scratch {
-                spans,
+                spans: Vec::with_capacity(1 << 16),
                 lineup: Lineup::new(),
             },
-            message,
-            offsets,
+            messenger: Messenger::new(index),
         }
     }
 
-    pub(super) fn work(&mut self, index: usize, segment: &Segment<'_>) {
+    pub(super) fn work(&mut self, segment: &Segment<'_>) {
         let _guard = segment.exchange.guard();
         // If the others have gone, the panic that made them go is on its way to the caller.
-        let _ = self.try_work(index, segment);
+        let _ = self.try_work(segment);
     }
 
-    fn try_work(&mut self, index: usize, segment: &Segment<'_>) -> Result<(), Abandoned> {
+    fn try_work(&mut self, segment: &Segment<'_>) -> Result<(), Abandoned> {
         let Segment {
             core, plan, steps, ..
         } = segment;
-        let mut monitors = (index + 1 >= segment.exchange.workers()).then(|| lock(&segment.events));
+        let is_last = self.index + 1 >= segment.exchange.workers();
+        let mut monitors = is_last.then(|| lock(&segment.events));
         self.units
             .iter_mut()
             .flat_map(Unit::tasks)
@@ -86,24 +84,21 @@ impl Worker {
         let (mut step, mut halted) = (steps.start, false);
         while step < steps.end && !halted {
             let window = step..steps.end.min(step + plan.window);
+            step = window.end;
             for history in &mut self.history {
                 window.clone().for_each(|step| history.at_mut(step).clear());
             }
             if plan.lockstep {
-                self.run_in_lockstep(index, segment, step)?;
+                self.run_in_lockstep(segment, window.start)?;
             } else {
                 self.run_freely(segment, window.clone());
             }
-            halted = self.exchange(index, segment, window.clone())?;
-            if core.setup.ranks.are_several() {
-                halted = self.relay(index, segment, window.clone(), halted)?;
-            }
+            halted = self.complete(segment, window.clone())?;
             if let Some(monitors) = &mut monitors {
-                monitors.record(&self.history, window.clone());
+                monitors.record(&self.history, window);
             }
-            step = window.end;
         }
-        self.run_stages(index, segment, Half::Closing, step - 1)?;
+        self.run_stages(segment, Half::Closing, step - 1)?;
         if segment.settle && step == steps.end {
             self.units
                 .iter_mut()
@@ -125,6 +120,7 @@ impl Worker {
             monitors: segment.states,
             scratch: &mut self.scratch,
         };
+        let mut clock = segment.timing.then(Instant::now);
         for unit in &mut self.units {
             for step in window.clone() {
                 if step > segment.steps.start {
@@ -134,21 +130,21 @@ impl Worker {
                 if step.is_multiple_of(CHECK_INTERVAL) {
                     Fault::look(&mut self.fault, segment.plan, now.populations, unit, step);
                 }
+
                 now.step = step;
                 unit.run(Half::Opening, 0, &mut now);
+            }
+            if let Some(clock) = &mut clock {
+                let started = std::mem::replace(clock, Instant::now());
+                unit.spent += *clock - started;
             }
         }
     }
 
-    fn run_in_lockstep(
-        &mut self,
-        index: usize,
-        segment: &Segment<'_>,
-        step: u64,
-    ) -> Result<(), Abandoned> {
+    fn run_in_lockstep(&mut self, segment: &Segment<'_>, step: u64) -> Result<(), Abandoned> {
         if step > segment.steps.start {
-            self.run_stages(index, segment, Half::Closing, step - 1)?;
-            self.meet(index, segment.exchange, 0)?;
+            self.run_stages(segment, Half::Closing, step - 1)?;
+            self.messenger.meet(segment.exchange)?;
         }
         if step.is_multiple_of(CHECK_INTERVAL) {
             self.units.iter().for_each(|unit| {
@@ -160,21 +156,20 @@ impl Worker {
                     step,
                 )
             });
-            self.meet(index, segment.exchange, 0)?;
+            self.messenger.meet(segment.exchange)?;
         }
-        self.run_stages(index, segment, Half::Opening, step)
+        self.run_stages(segment, Half::Opening, step)
     }
 
     fn run_stages(
         &mut self,
-        index: usize,
         segment: &Segment<'_>,
         half: Half,
         step: u64,
     ) -> Result<(), Abandoned> {
         for stage in 0..segment.plan.stages[half as usize] {
             if stage > 0 {
-                self.meet(index, segment.exchange, 0)?;
+                self.messenger.meet(segment.exchange)?;
             }
             let mut now = Now {
                 core: segment.core,
@@ -191,74 +186,31 @@ impl Worker {
         Ok(())
     }
 
-    /// Meets the others, with the first `len` words of the message.
-    fn meet(&mut self, index: usize, exchange: &Exchange, len: usize) -> Result<(), Abandoned> {
-        if exchange.workers() == 0 {
-            return Ok(());
+    /// Completes the history of a window, and says whether any worker or rank has found a fault.
+    fn complete(&mut self, segment: &Segment<'_>, window: Range<u64>) -> Result<bool, Abandoned> {
+        let (ranks, exchange) = (segment.core.setup.ranks, segment.exchange);
+        let fault = self.messenger.swap(
+            exchange,
+            &mut self.history,
+            window.clone(),
+            self.fault.is_some(),
+        )?;
+        if !segment.in_order {
+            for history in &mut self.history {
+                window
+                    .clone()
+                    .for_each(|step| history.at_mut(step).sort_unstable());
+            }
         }
-        self.meetings = self.meetings.wrapping_add(1);
-        exchange.meet(index, self.meetings, &self.message[..len])
-    }
-
-    /// Adds the events of other ranks to the history, and says whether any rank has found a fault.
-    fn relay(
-        &mut self,
-        index: usize,
-        segment: &Segment<'_>,
-        window: Range<u64>,
-        fault: bool,
-    ) -> Result<bool, Abandoned> {
-        if index == 0 {
-            segment.relay.fetch(
-                segment.core.setup.ranks,
-                &self.history,
-                window.clone(),
-                fault,
-            );
+        if !ranks.are_several() {
+            return Ok(fault);
         }
-        self.meet(index, segment.exchange, 0)?;
+        if self.index == 0 {
+            segment
+                .relay
+                .fetch(ranks, &self.history, window.clone(), fault);
+        }
+        self.messenger.meet(exchange)?;
         Ok(segment.relay.spread(&mut self.history, window))
-    }
-
-    /// Completes the history of a window, and says whether anybody has found a fault.
-    ///
-    /// A message is that flag, and then a count and a list of neurons for each channel and step.
-    fn exchange(
-        &mut self,
-        index: usize,
-        segment: &Segment<'_>,
-        window: Range<u64>,
-    ) -> Result<bool, Abandoned> {
-        let exchange = segment.exchange;
-        if exchange.workers() == 0 {
-            return Ok(self.fault.is_some());
-        }
-        self.message.clear();
-        self.message.push(self.fault.is_some().into());
-        for channel in 0..self.history.len() {
-            for step in window.clone() {
-                let own = self.history[channel].at(step);
-                self.message.push(own.len() as u32);
-                self.message.extend(own.iter().copied());
-            }
-        }
-        self.meet(index, exchange, self.message.len())?;
-
-        self.offsets.clear();
-        self.offsets.resize(exchange.workers(), 1);
-        for channel in 0..self.history.len() {
-            for step in window.clone() {
-                let all = self.history[channel].at_mut(step);
-                all.clear();
-                for (worker, offset) in self.offsets.iter_mut().enumerate() {
-                    let mut words = exchange.read(worker, self.meetings, *offset);
-                    let count = words.next().unwrap_or(0) as usize;
-                    all.extend(words.take(count));
-                    *offset += 1 + count;
-                }
-            }
-        }
-        Ok((0..exchange.workers())
-            .any(|worker| exchange.read(worker, self.meetings, 0).next() == Some(1)))
     }
 }

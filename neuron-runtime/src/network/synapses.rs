@@ -169,8 +169,9 @@ impl Inner {
             core.step,
         )?;
         let tiles = choose_tiles(
-            &core.populations[synapses.post.population],
-            Some((&synapses.instance, rule)),
+            &core.populations,
+            synapses.post.population,
+            Some((&synapses, rule)),
             team,
         );
         synapses.wire(

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Instance;
-use crate::column::{Column, Format, GROUP, View};
+use crate::column::{Column, Format, View};
 use crate::error::{Result, ensure};
 use crate::launch::{Extent, Launch};
 use crate::limits::MAX_NEURONS;
@@ -114,12 +114,16 @@ impl Neurons {
     #[inline(always)]
     pub(crate) fn run(&self, launch: &mut Launch, step: u64, first: usize, extent: Extent<'_>) {
         let slots = launch.spec().slots;
-        launch.run(&self.instance, step, extent, |slot| {
-            match slots[slot].place {
+        launch.run(
+            &self.instance,
+            step,
+            extent,
+            #[inline(always)]
+            |slot| match slots[slot].place {
                 Place::Own(column) => self.columns[column].view().skip(first),
                 _ => self.indices.view().skip(first),
-            }
-        });
+            },
+        );
     }
 
     /// The column of bits that say where input to `column` takes effect, unless it always does.
@@ -136,26 +140,6 @@ impl Neurons {
 
     pub(crate) fn tiles(&self) -> &[Range<u32>] {
         self.tiles.as_deref().unwrap_or_default()
-    }
-
-    /// Cuts the population into at most `count` tiles of nearly equal size.
-    pub(crate) fn cut(&self, count: usize) -> Vec<Range<u32>> {
-        let len = self.owned.len();
-        let count = count.min(len.div_ceil(GROUP));
-        // Tiles should not share a cache line, which holds the bits of eight groups.
-        let grain = if len >= count * 24 * GROUP {
-            8 * GROUP
-        } else {
-            GROUP
-        };
-        let grains = len.div_ceil(grain) as u64;
-        let bound = |tile: usize| {
-            self.owned.start
-                + ((grains * tile as u64).div_ceil(count as u64) as usize * grain).min(len) as u32
-        };
-        (0..count)
-            .map(|tile| bound(tile)..bound(tile + 1))
-            .collect()
     }
 
     /// Refuses a linked variable that has no source yet.

@@ -76,9 +76,13 @@ impl Synapses {
                     .saturating_mul(self.post.neurons.len()),
                 |count| count as usize,
             );
-            let bundles = site.team.try_map(self.bundle_tiles(site), size, |tile| {
-                self.generate(&generator, tile, matrix, site.step)
-            })?;
+            let tiles = self.bundle_tiles(site);
+            let bundles = if matrix {
+                site.team
+                    .try_map(tiles, size, |tile| self.generate_matrix(&generator, tile))?
+            } else {
+                self.generate_rows(&generator, &tiles, size, site)?
+            };
             self.install(bundles)?;
         }
         match &connect.delay {
@@ -126,55 +130,94 @@ impl Synapses {
         clipped.filter(|tile| !tile.is_empty()).collect()
     }
 
-    fn generate(
-        &self,
-        generator: &Generator<'_>,
-        tile: Range<u32>,
-        matrix: bool,
-        step: u64,
-    ) -> Result<Bundle> {
-        let targets = tile.start.max(self.post.neurons.start)..tile.end.min(self.post.neurons.end);
-        let mut marks = generator.marks();
-        let (len, wiring) = if matrix {
-            let mut matrix = Matrix::new(self.pre.neurons.clone(), tile.len());
-            let (mut len, mut sources) = (0, Vec::new());
-            for target in targets {
-                sources.clear();
-                generator.sources_of(target, &mut marks, &mut sources)?;
-                sources
-                    .iter()
-                    .for_each(|&source| matrix.insert(source, target - tile.start));
-                len += sources.len();
-            }
-            (len, Wiring::Matrix(matrix))
-        } else {
-            let share = targets.len() as f64 / self.post.neurons.len().max(1) as f64;
-            let room = generator.expected().unwrap_or(0.0) * share * 1.01;
-            let (mut sources, mut ends) =
-                (try_with_capacity(room as usize, "synapses")?, Vec::new());
-            for target in targets.clone() {
-                generator.sources_of(target, &mut marks, &mut sources)?;
-                ensure!(sources.len() <= MAX_SYNAPSES, TooLarge: "a projection can have {MAX_SYNAPSES} synapses, but the rule makes more");
-                ends.push(sources.len());
-            }
-            let mut passed = 0;
-            let target_of = |index| {
-                while ends[passed] <= index {
-                    passed += 1;
-                }
-                targets.start - tile.start + passed as u32
-            };
-            (
-                sources.len(),
-                Wiring::Sparse(Sparse::new(&sources, tile.len(), target_of, |_, _| {})),
-            )
-        };
+    fn generate_matrix(&self, generator: &Generator<'_>, tile: Range<u32>) -> Result<Bundle> {
+        let mut matrix = Matrix::new(self.pre.neurons.clone(), tile.len());
+        let (mut marks, mut len, mut sources) = (generator.marks(), 0, Vec::new());
+        for target in self.targets_in(&tile) {
+            sources.clear();
+            generator.sources_of(target, &mut marks, &mut sources)?;
+            sources
+                .iter()
+                .for_each(|&source| matrix.insert(source, target - tile.start));
+            len += sources.len();
+        }
         Ok(Bundle::new(
             tile,
             len,
-            wiring,
-            self.instance.new_columns(len, step)?,
+            Wiring::Matrix(matrix),
+            Vec::new(),
             self.delays.len(),
         ))
     }
+
+    /// Makes about `size` synapses. With fewer tiles than threads, each is made in parts.
+    fn generate_rows(
+        &self,
+        generator: &Generator<'_>,
+        tiles: &[Range<u32>],
+        size: usize,
+        site: Site<'_>,
+    ) -> Result<Vec<Bundle>> {
+        let count = site.team.pieces(tiles.len(), size);
+        let jobs = tiles.iter().flat_map(|tile| {
+            let targets = self.targets_in(tile);
+            let bound = move |part| targets.start + (targets.len() * part / count) as u32;
+            (0..count).map(move |part| (tile, bound(part)..bound(part + 1)))
+        });
+        let parts = site.team.try_map(jobs, size, |(tile, targets)| {
+            self.generate_part(generator, tile, targets)
+        })?;
+        let mut parts = parts.into_iter();
+        let jobs = tiles
+            .iter()
+            .map(|tile| (tile, parts.by_ref().take(count).collect()));
+        site.team
+            .try_map(jobs, size, |(tile, parts): (_, Vec<Sparse>)| {
+                let len = parts.iter().map(|part| part.targets.len()).sum();
+                ensure_few_enough(len)?;
+                let wiring = Wiring::Sparse(Sparse::join(parts, tile.len()));
+                let columns = self.instance.new_columns(len, site.step)?;
+                Ok(Bundle::new(
+                    tile.clone(),
+                    len,
+                    wiring,
+                    columns,
+                    self.delays.len(),
+                ))
+            })
+    }
+
+    fn generate_part(
+        &self,
+        generator: &Generator<'_>,
+        tile: &Range<u32>,
+        targets: Range<u32>,
+    ) -> Result<Sparse> {
+        let share = targets.len() as f64 / self.post.neurons.len().max(1) as f64;
+        let room = generator.expected().unwrap_or(0.0) * share * 1.01;
+        let (mut sources, mut ends) = (try_with_capacity(room as usize, "synapses")?, Vec::new());
+        let mut marks = generator.marks();
+        for target in targets.clone() {
+            generator.sources_of(target, &mut marks, &mut sources)?;
+            ensure_few_enough(sources.len())?;
+            ends.push(sources.len());
+        }
+        let mut passed = 0;
+        let target_of = |index| {
+            while ends[passed] <= index {
+                passed += 1;
+            }
+            targets.start - tile.start + passed as u32
+        };
+        Ok(Sparse::new(&sources, tile.len(), target_of, |_, _| {}))
+    }
+
+    fn targets_in(&self, tile: &Range<u32>) -> Range<u32> {
+        tile.start.max(self.post.neurons.start)..tile.end.min(self.post.neurons.end)
+    }
+}
+
+fn ensure_few_enough(len: usize) -> Result<()> {
+    ensure!(len <= MAX_SYNAPSES, TooLarge: "a projection can have {MAX_SYNAPSES} synapses, but the rule makes more");
+    Ok(())
 }

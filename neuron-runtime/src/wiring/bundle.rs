@@ -6,8 +6,10 @@ use std::sync::OnceLock;
 
 use super::Rows;
 use crate::column::{Column, GROUP, set_bits};
+use crate::error::Result;
 use crate::memory::{prefer_huge_pages, prefetch, zeros};
 use crate::model::spec::Side;
+use crate::team::Team;
 
 /// The target of each synapse, counted from the start of the tile.
 #[derive(Clone, Debug)]
@@ -22,6 +24,13 @@ impl Targets {
             Self::Short(zeros(len))
         } else {
             Self::Long(zeros(len))
+        }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        match self {
+            Self::Short(targets) => targets.len(),
+            Self::Long(targets) => targets.len(),
         }
     }
 
@@ -103,6 +112,34 @@ impl Sparse {
             placed(index, position);
         });
         Self { rows, targets }
+    }
+
+    /// Joins parts that have the same tile, and ascending targets within it.
+    pub(super) fn join(mut parts: Vec<Self>, tile_len: usize) -> Self {
+        if parts.len() == 1 {
+            return parts.remove(0);
+        }
+        let mut targets =
+            Targets::zeros(parts.iter().map(|part| part.targets.len()).sum(), tile_len);
+        let (all, mut len): (Vec<_>, _) = (parts.iter().map(|part| &part.rows).collect(), 0);
+        let rows = Rows::join(&all, |part, row| {
+            let to = len..len + row.len();
+            len = to.end;
+            match (&mut targets, &parts[part].targets) {
+                (Targets::Short(all), Targets::Short(part)) => all[to].copy_from_slice(&part[row]),
+                (Targets::Long(all), Targets::Long(part)) => all[to].copy_from_slice(&part[row]),
+                _ => unreachable!("the tile decides the width"),
+            }
+        });
+        Self { rows, targets }
+    }
+
+    /// Sorts each row by these delays.
+    pub(super) fn sort_by_delay(&mut self, delays: &[u32], team: &Team) -> Result<()> {
+        match &mut self.targets {
+            Targets::Short(targets) => self.rows.sort_by_delay(delays, targets, team),
+            Targets::Long(targets) => self.rows.sort_by_delay(delays, targets, team),
+        }
     }
 }
 
@@ -266,11 +303,22 @@ impl Bundle {
 
     /// Calls `visit` with each source, its synapses, their targets in the population, and for each
     /// how many before it have the same target.
-    pub(super) fn each_row(&self, mut visit: impl FnMut(u32, Range<usize>, &[u32], &[u32])) {
+    pub(super) fn each_row(&self, visit: impl FnMut(u32, Range<usize>, &[u32], &[u32])) {
         let sparse = self.to_sparse();
+        self.each_row_of(&sparse, sparse.rows.neurons(), visit);
+    }
+
+    /// The same for some sources, given the bundle's rows.
+    pub(super) fn each_row_of(
+        &self,
+        sparse: &Sparse,
+        sources: Range<u32>,
+        mut visit: impl FnMut(u32, Range<usize>, &[u32], &[u32]),
+    ) {
         let mut seen = vec![0; self.tile.len()];
         let (mut targets, mut twins) = (Vec::new(), Vec::new());
-        for (source, row) in sparse.rows.iter() {
+        for source in sources {
+            let row = sparse.rows.row(source);
             targets.clear();
             twins.clear();
             sparse
@@ -312,7 +360,8 @@ impl Bundle {
                 synapses[position] = in_order[index]
             });
             if let Some(delays) = &self.paths[pathway].delays {
-                synapses = select(&synapses, &rows.sort_by_delay(&select(delays, &synapses)));
+                rows.sort_by_delay(&select(delays, &synapses), &mut synapses, &Team::alone())
+                    .expect("no thread has to start");
             }
             Route { rows, synapses }
         })

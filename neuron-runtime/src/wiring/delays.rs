@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use super::bundle::{Path, Sparse, select};
 use super::{Bundle, Carried, Wiring};
 use crate::cluster::Call;
-use crate::error::{Result, ensure, try_with_capacity};
+use crate::error::{Result, ensure, try_zeros};
 use crate::limits::MAX_DELAY_STEPS;
 use crate::state::{History, Synapses};
 use crate::team::Team;
@@ -40,8 +40,17 @@ impl Synapses {
             source.check("the delay", 0, "synapses")?;
             return self.delay_steps(*seconds).map(NewDelays::Same);
         }
-        let new = |len| try_with_capacity(len, "delays");
-        let each = self.produce(source, "the delay", team, &new, &|delays, _, values| {
+        let zeros = self
+            .bundles
+            .iter()
+            .map(|bundle| try_zeros(bundle.len, "delays"));
+        let mut each: Vec<Vec<u32>> = self
+            .instance
+            .setup
+            .ranks
+            .agree(Call::Build, zeros.collect())?;
+        let outputs = each.iter_mut().map(Vec::as_mut_slice).collect();
+        self.produce(source, "the delay", team, outputs, &|values, delays| {
             let dt = self.instance.setup.dt;
             // Testing them all first, without a branch, lets both loops use vectors.
             if !values.iter().fold(true, |fine, &seconds| {
@@ -51,7 +60,9 @@ impl Synapses {
                     .iter()
                     .try_for_each(|&seconds| self.delay_steps(seconds).map(drop))?;
             }
-            delays.extend(values.iter().map(|&seconds| nearest_step(seconds, dt)));
+            for (delay, &seconds) in delays.iter_mut().zip(values) {
+                *delay = nearest_step(seconds, dt);
+            }
             Ok(())
         })?;
         Ok(self
@@ -92,21 +103,21 @@ impl Synapses {
                 .zip(positions)
                 .for_each(|(bundle, positions)| bundle.positions = Some(positions));
         }
-        let len = self.len();
-        team.try_map(
-            self.bundles.iter_mut().zip(each),
-            len,
-            |(bundle, delays): (_, Option<Vec<u32>>)| {
-                let path = &mut bundle.paths[pathway];
-                (path.delay_bounds, path.route) =
-                    (delays.as_deref().and_then(bounds), OnceLock::new());
-                if reorders {
-                    return bundle.sort_by_delay(delays, seen);
+        let mut bundles = self.bundles.iter_mut().zip(each);
+        let outcome = bundles.try_for_each(|(bundle, delays): (_, Option<Vec<u32>>)| {
+            let path = &mut bundle.paths[pathway];
+            (path.delay_bounds, path.route) = (delays.as_deref().and_then(bounds), OnceLock::new());
+            match (&mut bundle.wiring, delays) {
+                (_, delays) if !reorders => path.delays = delays,
+                // New synapses differ in nothing but their targets.
+                (Wiring::Sparse(sparse), Some(delays)) if !seen && bundle.positions.is_none() => {
+                    sparse.sort_by_delay(&delays, team)?
                 }
-                path.delays = delays;
-                Ok(())
-            },
-        )?;
+                (_, delays) => bundle.sort_by_delay(delays, team)?,
+            }
+            Ok(())
+        });
+        ranks.agree(Call::Build, outcome)?;
         self.delays[pathway] = same;
         self.instance.keys_used += 1;
         Ok(())
@@ -194,37 +205,32 @@ impl Bundle {
         repeats
     }
 
-    /// Puts each row in the order of new primary delays, or of none. Synapses that the user has
-    /// not `seen` yet all have the same values.
-    fn sort_by_delay(&mut self, delays: Option<Vec<u32>>, seen: bool) -> Result<()> {
+    /// Puts each row in the order of new primary delays, or of none.
+    fn sort_by_delay(&mut self, delays: Option<Vec<u32>>, team: &Team) -> Result<()> {
+        let was_sorted =
+            matches!(&self.wiring, Wiring::Sparse(sparse) if sparse.rows.delays.is_some());
+        if !was_sorted && delays.is_none() {
+            return Ok(());
+        }
         let Sparse { mut rows, targets } = self.to_sparse().into_owned();
-        let unsorted = rows.delays.take().map(|_| {
-            let mut order: Vec<u32> = (0..self.len as u32).collect();
+        let mut order: Vec<u32> = (0..self.len as u32).collect();
+        if rows.delays.take().is_some() {
             for (_, row) in rows.iter() {
                 order[row].sort_by_key(|&synapse| match &self.positions {
                     Some(positions) => positions[synapse as usize],
                     None => targets.get(synapse as usize),
                 });
             }
-            order
-        });
-        let order = match (unsorted, delays) {
-            (Some(order), Some(delays)) => {
-                select(&order, &rows.sort_by_delay(&select(&delays, &order)))
-            }
-            (None, Some(delays)) => rows.sort_by_delay(&delays),
-            (Some(order), None) => order,
-            (None, None) => return Ok(()),
-        };
+        }
+        if let Some(delays) = delays {
+            rows.sort_by_delay(&select(&delays, &order), &mut order, team)?;
+        }
 
-        let columns = if seen {
-            self.columns
-                .iter()
-                .map(|column| column.select(&order))
-                .collect::<Result<_>>()?
-        } else {
-            std::mem::take(&mut self.columns)
-        };
+        let columns = self
+            .columns
+            .iter()
+            .map(|column| column.select(&order))
+            .collect::<Result<_>>()?;
         let wiring = Wiring::Sparse(Sparse {
             rows,
             targets: targets.select(&order),

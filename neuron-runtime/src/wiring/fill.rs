@@ -1,7 +1,11 @@
 //! Gives each synapse a value from a constant, a list, a distribution or a closure.
 
+use std::ops::Range;
+
 use super::Bundle;
-use crate::column::Column;
+use super::bundle::Sparse;
+use crate::cluster::Call;
+use crate::column::{Column, Format, Stored};
 use crate::error::{Result, ensure};
 use crate::state::Synapses;
 use crate::team::Team;
@@ -16,20 +20,21 @@ impl Synapses {
         let spec = &self.instance.spec.columns[column];
         let what = format!("`{}`", spec.name);
         let format = self.instance.setup.precision.format(spec.kind);
-        let columns = self.produce(
-            source,
-            &what,
-            team,
-            &|len| Column::zeroed(format, len),
-            &|column, first, values| {
-                ensure!(
-                    !values.iter().any(|value| value.is_nan()),
-                    "a value for {what} is NaN"
-                );
-                column.write(first, values);
-                Ok(())
-            },
-        )?;
+        let zeros = self
+            .bundles
+            .iter()
+            .map(|bundle| Column::zeroed(format, bundle.len));
+        let mut columns: Vec<Column> = self
+            .instance
+            .setup
+            .ranks
+            .agree(Call::Build, zeros.collect())?;
+        match format {
+            Format::F32 => self.fill::<f32>(source, &what, team, &mut columns),
+            Format::F64 => self.fill::<f64>(source, &what, team, &mut columns),
+            Format::I32 => self.fill::<i32>(source, &what, team, &mut columns),
+            Format::Bool | Format::Bits => self.fill::<bool>(source, &what, team, &mut columns),
+        }?;
         self.bundles
             .iter_mut()
             .zip(columns)
@@ -38,56 +43,92 @@ impl Synapses {
         Ok(())
     }
 
-    /// For each bundle, makes a container with `new` and hands `put` the values in order, in
-    /// chunks, each with the index of its first synapse.
+    fn fill<T: Stored>(
+        &self,
+        source: &Source<'_>,
+        what: &str,
+        team: &Team,
+        columns: &mut [Column],
+    ) -> Result<()> {
+        let outputs = columns.iter_mut().map(Column::slice_mut::<T>).collect();
+        self.produce(source, what, team, outputs, &|values, out| {
+            let has_nan = values
+                .iter()
+                .fold(false, |found, value| found | value.is_nan());
+            ensure!(!has_nan, "a value for {what} is NaN");
+            out.iter_mut()
+                .zip(values)
+                .for_each(|(out, &value)| *out = T::narrowed(value));
+            Ok(())
+        })
+    }
+
+    /// Fills each bundle's output. `put` gets the values in chunks, each with its part of an output.
     pub(super) fn produce<T: Send>(
         &self,
         source: &Source<'_>,
         what: &str,
         team: &Team,
-        new: &(dyn Fn(usize) -> Result<T> + Sync),
+        outputs: Vec<&mut [T]>,
         put: &Put<'_, T>,
-    ) -> Result<Vec<T>> {
+    ) -> Result<()> {
         self.check_same_values(what, source)?;
         source.check(what, self.len(), "synapses")?;
         let positions = matches!(source, Source::List(_)).then(|| self.positions());
-        team.try_map(
-            self.bundles.iter().enumerate(),
-            self.len(),
-            |(index, bundle)| {
-                let mut out = new(bundle.len)?;
-                let mut put = |first: usize, values: &[f64]| put(&mut out, first, values);
-                let mut in_chunks = |value: &dyn Fn(usize) -> f64| {
-                    (0..bundle.len).step_by(CHUNK).try_for_each(|first| {
-                        put(
-                            first,
-                            &(first..bundle.len.min(first + CHUNK))
-                                .map(value)
-                                .collect::<Vec<_>>(),
-                        )
-                    })
-                };
-                match (source, &positions) {
-                    (Source::List(list), Some(positions)) => {
-                        in_chunks(&|synapse| list[positions[index][synapse] as usize])
-                    }
-                    (Source::Constant(value), _) => in_chunks(&|_| *value),
-                    _ => self.produce_by_pair(bundle, source, &mut put),
-                }?;
-                Ok(out)
-            },
-        )
+        let rows: Vec<_> = self.bundles.iter().map(Bundle::to_sparse).collect();
+        let count = team.pieces(outputs.len(), self.len());
+        let pieces = outputs.into_iter().enumerate().flat_map(|(index, output)| {
+            let pieces = rows[index].rows.split(count, output);
+            pieces
+                .into_iter()
+                .map(move |(sources, output)| (index, sources, output))
+        });
+        let fill = |(index, sources, mut output): (usize, Range<u32>, &mut [T])| {
+            let first = rows[index].rows.row(sources.start).start;
+            let synapses = first..first + output.len();
+            let mut put = |values: &[f64]| {
+                put(
+                    values,
+                    output
+                        .split_off_mut(..values.len())
+                        .expect("each synapse has one value"),
+                )
+            };
+            let mut in_chunks = |value: &dyn Fn(usize) -> f64| {
+                synapses.clone().step_by(CHUNK).try_for_each(|first| {
+                    put(&(first..synapses.end.min(first + CHUNK))
+                        .map(value)
+                        .collect::<Vec<_>>())
+                })
+            };
+            match (source, &positions) {
+                (Source::List(list), Some(positions)) => {
+                    in_chunks(&|synapse| list[positions[index][synapse] as usize])
+                }
+                (Source::Constant(value), _) => in_chunks(&|_| *value),
+                _ => self.produce_by_pair(
+                    &self.bundles[index],
+                    &rows[index],
+                    sources,
+                    source,
+                    &mut put,
+                ),
+            }
+        };
+        team.try_map(pieces, self.len(), fill).map(drop)
     }
 
     fn produce_by_pair(
         &self,
         bundle: &Bundle,
+        sparse: &Sparse,
+        sources: Range<u32>,
         source: &Source<'_>,
-        put: &mut dyn FnMut(usize, &[f64]) -> Result<()>,
+        put: &mut dyn FnMut(&[f64]) -> Result<()>,
     ) -> Result<()> {
         let (isa, key) = (self.instance.setup.isa, self.instance.fresh_key());
         let (mut ids, mut values, mut outcome) = (<[Vec<i32>; 3]>::default(), Vec::new(), Ok(()));
-        bundle.each_row(|neuron, synapses, targets, twins| {
+        bundle.each_row_of(sparse, sources.clone(), |neuron, _, targets, twins| {
             let [i, j, twin] = &mut ids;
             i.resize(
                 i.len() + targets.len(),
@@ -99,7 +140,7 @@ impl Synapses {
                     .map(|target| (target - self.post.neurons.start) as i32),
             );
             twin.extend(twins.iter().map(|&twin| twin as i32));
-            if i.len() < CHUNK && synapses.end < bundle.len {
+            if i.len() < CHUNK && neuron + 1 < sources.end {
                 return;
             }
             if outcome.is_ok() {
@@ -118,7 +159,7 @@ impl Synapses {
                         unreachable!("these do not depend on the pair")
                     }
                 }
-                outcome = put(synapses.end - values.len(), &values);
+                outcome = put(&values);
             }
             ids.iter_mut().for_each(Vec::clear);
         });
@@ -126,4 +167,4 @@ impl Synapses {
     }
 }
 
-type Put<'a, T> = dyn Fn(&mut T, usize, &[f64]) -> Result<()> + Sync + 'a;
+type Put<'a, T> = dyn Fn(&[f64], &mut [T]) -> Result<()> + Sync + 'a;

@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+use crate::error::Result;
+use crate::team::Team;
+
 /// Synapses that lie together in a row and have the same delay.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Run {
@@ -104,37 +107,107 @@ impl Rows {
         }
     }
 
-    /// Records a delay for each position, and returns for each new position the old one whose
-    /// item must move there. Equal delays keep their order.
-    pub(crate) fn sort_by_delay(&mut self, delays: &[u32]) -> Vec<u32> {
-        let mut order = crate::memory::zeros(delays.len());
-        let mut sorted = Runs {
-            starts: vec![0],
-            runs: Vec::new(),
+    /// Cuts the neurons into `count` ranges with about equally many positions, and `items` with them.
+    pub(crate) fn split<'a, T>(
+        &self,
+        count: usize,
+        mut items: &'a mut [T],
+    ) -> Vec<(Range<u32>, &'a mut [T])> {
+        let (all, len) = (self.neurons(), items.len());
+        let bound = |piece: usize| match len * piece / count {
+            0 => all.start,
+            position if position < len => self.neuron_at(position),
+            _ => all.end,
         };
-        let mut counts = Vec::new();
-        for (_, row) in self.iter() {
-            sort_row(
-                &delays[row.clone()],
-                row.start,
-                &mut order[row.clone()],
-                &mut counts,
-            );
-            let delay_of = |position: &u32| delays[*position as usize];
-            let mut reached = 0;
-            for run in order[row].chunk_by(|a, b| delay_of(a) == delay_of(b)) {
-                sorted.push(delay_of(&run[0]) - reached, run.len());
-                reached = delay_of(&run[0]);
+        let pieces = (0..count).map(|piece| bound(piece)..bound(piece + 1));
+        let with_items = |neurons: Range<u32>| {
+            let len = self.row(neurons.end - 1).end - self.row(neurons.start).start;
+            (
+                neurons,
+                items
+                    .split_off_mut(..len)
+                    .expect("there is an item for each position"),
+            )
+        };
+        pieces
+            .filter(|neurons| !neurons.is_empty())
+            .map(with_items)
+            .collect()
+    }
+
+    /// Records a delay for each position, and sorts the items of each row by theirs. Equal delays
+    /// keep their order.
+    pub(crate) fn sort_by_delay<T: Copy + Send>(
+        &mut self,
+        delays: &[u32],
+        items: &mut [T],
+        team: &Team,
+    ) -> Result<()> {
+        let pieces = self.split(team.pieces(1, delays.len()), items);
+        let sort = |(neurons, mut items): (Range<u32>, &mut [T])| {
+            let (mut runs, mut sorter) = (Runs::new(), RowSorter::default());
+            for neuron in neurons {
+                let delays = &delays[self.row(neuron)];
+                let row = items
+                    .split_off_mut(..delays.len())
+                    .expect("a piece has whole rows");
+                sorter.sort(delays, row, &mut runs);
             }
-            sorted.starts.push(sorted.runs.len() as u32);
+            Ok(runs)
+        };
+        let pieces = team.map(pieces, delays.len(), sort)?;
+        let mut all = Runs::new();
+        all.runs
+            .reserve_exact(pieces.iter().map(|piece| piece.runs.len()).sum());
+        for piece in pieces {
+            let before = all.runs.len() as u32;
+            all.starts
+                .extend(piece.starts[1..].iter().map(|start| before + start));
+            all.runs.extend(piece.runs);
         }
-        sorted.runs.shrink_to_fit();
-        self.delays = Some(sorted);
-        order
+        all.starts.resize(self.starts.len(), all.runs.len() as u32);
+        self.delays = Some(all);
+        Ok(())
+    }
+
+    /// Joins the rows that each neuron has in several parts, and tells `place` of each part's positions
+    /// in their new order.
+    pub(crate) fn join(parts: &[&Self], mut place: impl FnMut(usize, Range<usize>)) -> Self {
+        let filled = || {
+            parts
+                .iter()
+                .map(|part| part.neurons())
+                .filter(|neurons| !neurons.is_empty())
+        };
+        let Some(all) = filled().reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)) else {
+            return Self::default();
+        };
+        let (mut starts, mut len) = (vec![0], 0);
+        for neuron in all.clone() {
+            for (index, part) in parts.iter().enumerate() {
+                if part.neurons().contains(&neuron) {
+                    len += part.row(neuron).len() as u32;
+                    place(index, part.row(neuron));
+                }
+            }
+            starts.push(len);
+        }
+        Self {
+            first: all.start,
+            starts,
+            delays: None,
+        }
     }
 }
 
 impl Runs {
+    fn new() -> Self {
+        Self {
+            starts: vec![0],
+            runs: Vec::new(),
+        }
+    }
+
     fn push(&mut self, mut wait: u32, mut len: usize) {
         const MOST: u8 = u8::MAX;
         while wait > MOST.into() {
@@ -152,26 +225,66 @@ impl Runs {
     }
 }
 
-/// Fills `order` with the positions from `start` on, stably sorted by their delays.
-fn sort_row(delays: &[u32], start: usize, order: &mut [u32], counts: &mut Vec<u32>) {
-    let longest = delays.iter().max().map_or(0, |&delay| delay as usize);
-    if longest > 8 * delays.len() {
-        order
-            .iter_mut()
-            .zip(start as u32..)
-            .for_each(|(slot, position)| *slot = position);
-        order.sort_by_key(|&position| delays[position as usize - start]);
-        return;
+/// Working space for sorting rows.
+struct RowSorter<T> {
+    counts: Vec<u32>,
+    unsorted: Vec<T>,
+    pairs: Vec<(u32, T)>,
+}
+
+impl<T> Default for RowSorter<T> {
+    fn default() -> Self {
+        Self {
+            counts: Vec::new(),
+            unsorted: Vec::new(),
+            pairs: Vec::new(),
+        }
     }
-    counts.clear();
-    counts.resize(longest + 2, 0);
-    delays
-        .iter()
-        .for_each(|&delay| counts[delay as usize + 1] += 1);
-    (1..counts.len()).for_each(|delay| counts[delay] += counts[delay - 1]);
-    for (&delay, position) in delays.iter().zip(start as u32..) {
-        order[counts[delay as usize] as usize] = position;
-        counts[delay as usize] += 1;
+}
+
+impl<T: Copy> RowSorter<T> {
+    /// Sorts the items stably by their delays, and appends those to `runs` as a row.
+    fn sort(&mut self, delays: &[u32], items: &mut [T], runs: &mut Runs) {
+        let mut reached = 0;
+        let mut push =
+            |delay: u32, len: usize| runs.push(delay - std::mem::replace(&mut reached, delay), len);
+        let longest = delays.iter().max().map_or(0, |&delay| delay as usize);
+        if longest > 8 * delays.len() {
+            self.pairs.clear();
+            self.pairs
+                .extend(delays.iter().copied().zip(items.iter().copied()));
+            self.pairs.sort_by_key(|pair| pair.0);
+            items
+                .iter_mut()
+                .zip(&self.pairs)
+                .for_each(|(item, pair)| *item = pair.1);
+            self.pairs
+                .chunk_by(|a, b| a.0 == b.0)
+                .for_each(|run| push(run[0].0, run.len()));
+        } else {
+            self.counts.clear();
+            self.counts.resize(longest + 1, 0);
+            delays
+                .iter()
+                .for_each(|&delay| self.counts[delay as usize] += 1);
+            let mut position = 0;
+            for (count, delay) in self
+                .counts
+                .iter_mut()
+                .zip(0..)
+                .filter(|(count, _)| **count > 0)
+            {
+                push(delay, *count as usize);
+                position += std::mem::replace(count, position);
+            }
+            self.unsorted.clear();
+            self.unsorted.extend_from_slice(items);
+            for (&delay, &item) in delays.iter().zip(&self.unsorted) {
+                items[self.counts[delay as usize] as usize] = item;
+                self.counts[delay as usize] += 1;
+            }
+        }
+        runs.starts.push(runs.runs.len() as u32);
     }
 }
 
@@ -185,13 +298,15 @@ mod tests {
         let delay = |item: usize| [7, 0, 1000, 7, 255, 256, 7][item % 7];
         let mut items = vec![0; keys.len()];
         let mut rows = Rows::group(&keys, |item, position| items[position] = item);
-        let order = rows.sort_by_delay(&items.iter().map(|&item| delay(item)).collect::<Vec<_>>());
+        let delays: Vec<u32> = items.iter().map(|&item| delay(item)).collect();
+        rows.sort_by_delay(&delays, &mut items, &Team::new(Some(2), true))
+            .unwrap();
 
         let mut found = Vec::new();
         for neuron in rows.neurons() {
             rows.each_delay(neuron, 0, |position, delay| {
                 assert_eq!(rows.neuron_at(position), neuron);
-                found.push((neuron, delay, items[order[position] as usize]));
+                found.push((neuron, delay, items[position]));
             });
         }
         let mut expected: Vec<_> = (0..keys.len())

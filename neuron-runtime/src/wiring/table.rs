@@ -12,6 +12,7 @@ use crate::column::Column;
 use crate::error::{Result, ensure};
 use crate::limits::MAX_SYNAPSES;
 use crate::state::{History, Synapses};
+use crate::team::Team;
 
 /// The delays of one pathway, in steps.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -172,7 +173,12 @@ impl Synapses {
             );
             if let Some(Delays::Each(delays)) = table.delays.first().filter(|_| self.is_primary(0))
             {
-                let order = sparse.rows.sort_by_delay(&select(delays, &positions));
+                let mut order: Vec<u32> = (0..positions.len() as u32).collect();
+                sparse.rows.sort_by_delay(
+                    &select(delays, &positions),
+                    &mut order,
+                    &Team::alone(),
+                )?;
                 (sparse.targets, positions) =
                     (sparse.targets.select(&order), select(&positions, &order));
             }

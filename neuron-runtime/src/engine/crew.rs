@@ -1,0 +1,134 @@
+//! The workers of an engine, with the units shared out among them.
+
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+use crossbeam_utils::CachePadded;
+
+use super::balance::{self, Load};
+use super::exchange::Exchange;
+use super::plan::{Plan, Unit};
+use super::worker::Worker;
+use crate::state::History;
+
+/// The time that the workers run before their shares are first reviewed. It then doubles.
+const FIRST_REVIEW: Duration = Duration::from_millis(30);
+const LONGEST_REVIEW: Duration = Duration::from_secs(1);
+/// The least work of a unit in a window, in nanoseconds, beside which reading a clock costs nothing.
+const WORTH_TIMING: f64 = 5000.0;
+
+pub(super) struct Crew {
+    pub(super) workers: Vec<CachePadded<Mutex<Worker>>>,
+    pub(super) exchange: Exchange,
+    /// Whether the workers' events are in order when they are put end to end.
+    pub(super) in_order: bool,
+    /// Whether the workers time their units.
+    pub(super) timing: bool,
+    /// The time that is to pass between reviews, and how much has.
+    patience: Duration,
+    waited: Duration,
+}
+
+impl Crew {
+    /// A lone worker.
+    pub(super) fn new(units: Vec<Unit>) -> Self {
+        Self {
+            workers: vec![Mutex::new(Worker::new(0, units, Vec::new())).into()],
+            exchange: Exchange::new(&[]),
+            in_order: true,
+            timing: false,
+            patience: FIRST_REVIEW,
+            waited: Duration::ZERO,
+        }
+    }
+
+    pub(super) fn iter_mut(&mut self) -> impl Iterator<Item = &mut Worker> {
+        let workers = self.workers.iter_mut();
+        workers.map(|worker| worker.get_mut().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    pub(super) fn first(&mut self) -> &mut Worker {
+        self.iter_mut().next().expect("there is always a worker")
+    }
+
+    /// Shares the units out among `count` workers, by the guesses at their work.
+    pub(super) fn resize(&mut self, count: usize, plan: &Plan, history: &[History]) {
+        let loads: Vec<Load> = self
+            .units()
+            .iter()
+            .map(|(_, unit)| (unit.population, unit.work))
+            .collect();
+        let mut owners = balance::deal(&loads, count);
+        // In lockstep each stage has to be level, and sums say nothing of that.
+        if !plan.lockstep {
+            owners = balance::improve(&loads, &owners, count).unwrap_or(owners);
+        }
+        self.assign(&loads, &owners, count, plan, history);
+        let work = loads.iter().map(|load| load.1).sum::<f64>() * plan.window as f64;
+        self.timing = !plan.lockstep
+            && (2..loads.len()).contains(&count)
+            && work >= WORTH_TIMING * loads.len() as f64;
+    }
+
+    /// Notes that the workers have run for some time. Now and then it levels their shares, by the
+    /// time that each unit has taken.
+    pub(super) fn review(&mut self, elapsed: Duration, plan: &Plan, history: &[History]) {
+        self.waited += elapsed;
+        if !self.timing || self.waited < self.patience {
+            return;
+        }
+        (self.patience, self.waited) = (LONGEST_REVIEW.min(2 * self.patience), Duration::ZERO);
+        let count = self.workers.len();
+        let measure = |(owner, unit): (usize, &mut Unit)| {
+            // Older times fade, as activity changes.
+            unit.spent /= 2;
+            (owner, (unit.population, unit.spent.as_secs_f64()))
+        };
+        let (owners, loads): (Vec<usize>, Vec<Load>) =
+            self.units().into_iter().map(measure).unzip();
+        if let Some(owners) = balance::improve(&loads, &owners, count) {
+            self.assign(&loads, &owners, count, plan, history);
+        }
+    }
+
+    /// All units in order, each with its owner.
+    fn units(&mut self) -> Vec<(usize, &mut Unit)> {
+        let workers = self.iter_mut().enumerate();
+        let mut units: Vec<_> = workers
+            .flat_map(|(owner, worker)| worker.units.iter_mut().map(move |unit| (owner, unit)))
+            .collect();
+        units.sort_by_key(|(_, unit)| unit.place());
+        units
+    }
+
+    fn assign(
+        &mut self,
+        loads: &[Load],
+        owners: &[usize],
+        count: usize,
+        plan: &Plan,
+        history: &[History],
+    ) {
+        let mut units: Vec<Unit> = self
+            .iter_mut()
+            .flat_map(|worker| worker.units.drain(..))
+            .collect();
+        units.sort_by_key(Unit::place);
+        let mut shares: Vec<Vec<Unit>> = (0..count).map(|_| Vec::new()).collect();
+        for (unit, &owner) in units.into_iter().zip(owners) {
+            shares[owner].push(unit);
+        }
+        let sizes: Vec<usize> = shares
+            .iter()
+            .map(|units| plan.longest_message(units))
+            .collect();
+        self.exchange = Exchange::new(if count > 1 { &sizes } else { &[] });
+        self.in_order = balance::is_in_order(loads, owners);
+        let worker = |(index, units)| {
+            // The first worker borrows the network's own history.
+            let history = if index == 0 { &[] } else { history };
+            Mutex::new(Worker::new(index, units, history.to_vec())).into()
+        };
+        self.workers = shares.into_iter().enumerate().map(worker).collect();
+    }
+}

@@ -1,0 +1,79 @@
+//! What a worker tells the others of its events, and learns of theirs.
+//!
+//! A message is whether its sender has found a fault, and then a count and a list of neurons for
+//! each channel and step of a window.
+
+use std::ops::Range;
+
+use super::exchange::{Abandoned, Exchange};
+use crate::state::History;
+
+pub(super) struct Messenger {
+    worker: usize,
+    meetings: u32,
+    message: Vec<u32>,
+    /// How far each worker's message has been read.
+    offsets: Vec<usize>,
+}
+
+impl Messenger {
+    pub(super) fn new(worker: usize) -> Self {
+        // Large blocks cost nothing until they are used, and share no cache line with others.
+        Self {
+            worker,
+            meetings: 0,
+            message: Vec::with_capacity(1 << 16),
+            offsets: Vec::with_capacity(1 << 10),
+        }
+    }
+
+    /// Waits for the others, with nothing to tell them.
+    pub(super) fn meet(&mut self, exchange: &Exchange) -> Result<(), Abandoned> {
+        if exchange.workers() == 0 {
+            return Ok(());
+        }
+        self.meetings = self.meetings.wrapping_add(1);
+        exchange.meet(self.worker, self.meetings, &[])
+    }
+
+    /// Completes the history of a window, which has the worker's own events, and says whether anybody
+    /// has found a fault.
+    pub(super) fn swap(
+        &mut self,
+        exchange: &Exchange,
+        history: &mut [History],
+        window: Range<u64>,
+        fault: bool,
+    ) -> Result<bool, Abandoned> {
+        if exchange.workers() == 0 {
+            return Ok(fault);
+        }
+        self.message.clear();
+        self.message.push(fault.into());
+        for history in &*history {
+            for own in window.clone().map(|step| history.at(step)) {
+                self.message.push(own.len() as u32);
+                self.message.extend(own.iter().copied());
+            }
+        }
+        self.meetings = self.meetings.wrapping_add(1);
+        exchange.meet(self.worker, self.meetings, &self.message)?;
+
+        self.offsets.clear();
+        self.offsets.resize(exchange.workers(), 1);
+        for history in history {
+            for step in window.clone() {
+                let all = history.at_mut(step);
+                all.clear();
+                for (worker, offset) in self.offsets.iter_mut().enumerate() {
+                    let mut words = exchange.read(worker, self.meetings, *offset);
+                    let count = words.next().unwrap_or(0) as usize;
+                    all.extend(words.take(count));
+                    *offset += 1 + count;
+                }
+            }
+        }
+        Ok((0..exchange.workers())
+            .any(|worker| exchange.read(worker, self.meetings, 0).next() == Some(1)))
+    }
+}
