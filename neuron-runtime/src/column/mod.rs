@@ -30,12 +30,14 @@ pub enum Format {
 impl Format {
     #[inline(always)]
     pub(crate) const fn bytes(self, len: usize) -> usize {
-        match self {
-            Self::F32 | Self::I32 => len * 4,
-            Self::F64 => len * 8,
-            Self::Bool => len,
-            Self::Bits => len / 8,
-        }
+        // A table, where a product in each arm would be a jump.
+        let bits = match self {
+            Self::F32 | Self::I32 => 32,
+            Self::F64 => 64,
+            Self::Bool => 8,
+            Self::Bits => 1,
+        };
+        (len as u64 * bits / 8) as usize
     }
 }
 

@@ -1,8 +1,8 @@
-//! Random choices for connection rules. Logarithms come from `libm`, whose results are the same on
-//! every system.
+//! Random choices for connection rules. Logarithms come from `libm` and the lanes, whose results are
+//! the same on every system.
 
 use neuron_lanes::Isa;
-use neuron_lanes::random::fill_words;
+use neuron_lanes::random::{fill_words, log_uniforms};
 
 const BUFFERED: usize = 64;
 
@@ -28,11 +28,15 @@ impl Stream {
         }
     }
 
+    fn refill(&mut self) {
+        fill_words(self.isa, self.key, self.neuron, self.block, &mut self.words);
+        (self.block, self.used) = (self.block.wrapping_add(BUFFERED as u32 / 4), 0);
+    }
+
     #[inline]
     fn word(&mut self) -> u32 {
         if self.used >= BUFFERED {
-            fill_words(self.isa, self.key, self.neuron, self.block, &mut self.words);
-            (self.block, self.used) = (self.block.wrapping_add(BUFFERED as u32 / 4), 0);
+            self.refill();
         }
         self.used += 1;
         self.words[self.used - 1]
@@ -64,12 +68,16 @@ impl Stream {
         let scale = 1.0 / libm::log1p(-probability);
         let mut next = 0u64;
         loop {
-            next = next.saturating_add((libm::log(self.uniform()) * scale) as u64);
-            if next >= bound.into() {
-                return;
+            self.refill();
+            for logarithm in log_uniforms(self.isa, &self.words) {
+                next = next.saturating_add((logarithm * scale) as u64);
+                if next >= bound.into() {
+                    self.used = BUFFERED;
+                    return;
+                }
+                out.push(next as u32);
+                next += 1;
             }
-            out.push(next as u32);
-            next += 1;
         }
     }
 

@@ -2,6 +2,8 @@
 
 use super::philox::{block, join, scramble};
 use super::{Draw, normal, uniform};
+use crate::dispatch::dispatch_fused;
+use crate::math::log;
 use crate::{Isa, Task, Vector, dispatch, dispatch_paired, dispatch_scalar};
 
 /// A stream comes in batches of 64 words, made from 16 blocks.
@@ -73,6 +75,30 @@ fn in_memory_order<S: Vector<Elem = f64>>(s: S, first: S::V, second: S::V) -> S:
         join(s, first, second)
     } else {
         join(s, second, first)
+    }
+}
+
+/// The logarithms of uniform numbers strictly between 0 and 1, each made from two `words`.
+pub fn log_uniforms(isa: Isa, words: &[u32; BATCH]) -> [f64; BATCH / 2] {
+    dispatch_fused(isa, LogUniforms(words))
+}
+
+struct LogUniforms<'a>(&'a [u32; BATCH]);
+
+impl Task<f64> for LogUniforms<'_> {
+    type Output = [f64; BATCH / 2];
+
+    #[inline(always)]
+    fn run<S: Vector<Elem = f64>>(self, s: S) -> Self::Output {
+        let mut numbers = [0.0; BATCH / 2];
+        for (number, &[high, low]) in numbers.iter_mut().zip(self.0.as_chunks().0) {
+            let fraction = u64::from(high) << 20 | u64::from(low >> 12);
+            *number = f64::from_bits(1f64.to_bits() | fraction) - (1.0 - f64::EPSILON / 2.0);
+        }
+        for vector in numbers.chunks_exact_mut(S::LANES) {
+            s.write(vector, log(s, s.read(vector)));
+        }
+        numbers
     }
 }
 

@@ -17,7 +17,7 @@ mod poisson;
 mod source;
 
 pub(crate) use fill::stream_word;
-pub use fill::{fill_normal, fill_uniform, fill_words};
+pub use fill::{fill_normal, fill_uniform, fill_words, log_uniforms};
 pub use philox::{KEY_STEPS, MULTIPLIERS, ROUNDS, block, derive_key};
 pub use source::Source;
 

@@ -11,6 +11,25 @@ token! {
     Avx2: "avx2", "fma", "bmi1", "bmi2", "popcnt", "lzcnt"
 }
 
+/// The mask for each pattern of bits. Loading one leaves the vector units to the kernel.
+#[repr(align(64))]
+struct Masks<T, const LANES: usize, const COUNT: usize>([[T; LANES]; COUNT]);
+
+macro_rules! masks {
+    ($lanes:literal) => {{
+        let (mut masks, mut cell) = ([[0; $lanes]; 1 << $lanes], 0);
+        while cell < $lanes << $lanes {
+            let (bits, lane) = (cell / $lanes, cell % $lanes);
+            masks[bits][lane] = if bits >> lane & 1 == 1 { -1 } else { 0 };
+            cell += 1;
+        }
+        Masks(masks)
+    }};
+}
+
+const FOUR_LANES: &Masks<i64, 4, 16> = &masks!(4);
+const EIGHT_LANES: &Masks<i8, 8, 256> = &masks!(8);
+
 impl Simd for Avx2<f64> {
     type Elem = f64;
     type V = __m256d;
@@ -95,9 +114,7 @@ impl Vector for Avx2<f64> {
 
     intrinsics! {
         fn mask_from_bits(self, bits: u32) -> __m256d {
-            let lane_bits = _mm256_setr_epi64x(1, 2, 4, 8);
-            let chosen = _mm256_and_si256(_mm256_set1_epi32(bits as i32), lane_bits);
-            _mm256_castsi256_pd(_mm256_cmpeq_epi64(chosen, lane_bits))
+            _mm256_load_pd(FOUR_LANES.0[bits as usize % 16].as_ptr().cast())
         }
         fn mask_to_bits(self, m: __m256d) -> u32 { _mm256_movemask_pd(m) as u32 }
     }
@@ -205,9 +222,8 @@ impl Vector for Avx2<f32> {
 
     intrinsics! {
         fn mask_from_bits(self, bits: u32) -> __m256 {
-            let lane_bits = _mm256_setr_epi32(1, 2, 4, 8, 16, 32, 64, 128);
-            let chosen = _mm256_and_si256(_mm256_set1_epi32(bits as i32), lane_bits);
-            _mm256_castsi256_ps(_mm256_cmpeq_epi32(chosen, lane_bits))
+            let bytes = _mm_loadl_epi64(EIGHT_LANES.0[bits as usize % 256].as_ptr().cast());
+            _mm256_castsi256_ps(_mm256_cvtepi8_epi32(bytes))
         }
         fn mask_to_bits(self, m: __m256) -> u32 { _mm256_movemask_ps(m) as u32 }
     }
