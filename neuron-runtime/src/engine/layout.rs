@@ -1,4 +1,4 @@
-//! Lays out one step, in Brian2's order, as tasks for each tile.
+//! Lays out one step as tasks for each tile.
 
 use std::ops::Range;
 
@@ -8,6 +8,7 @@ use super::Task;
 use super::deferred::Plastic;
 use super::deliver::Deliver;
 use super::neuron_tasks::{Clear, CopyLink, Every, Map, RunShared, Update};
+use super::order::{self, Act};
 use super::plain::Poisson;
 use super::plan::{Half, Unit};
 use super::ranks::ShareColumns;
@@ -17,10 +18,10 @@ use super::sweep::Sweep;
 use super::tiling::work_of;
 use super::timed::timed;
 use crate::model::names::Binding;
-use crate::model::spec::{Access, KernelId, KernelSpec, Place, Side, Statements};
-use crate::monitor::Monitors;
+use crate::model::spec::{KernelId, KernelSpec, Place, Side};
+use crate::monitor::{Monitors, StateMonitor};
 use crate::running::Stopwatch;
-use crate::state::{Core, Object, Reach, linked_columns};
+use crate::state::{Core, Input, Object, Reach, linked_columns};
 
 /// A plan in the making.
 pub(super) struct Layout<'a> {
@@ -39,12 +40,13 @@ impl<'a> Layout<'a> {
     pub(super) fn of(core: &'a Core, monitors: &Monitors) -> Self {
         let mut layout = Self::new(core);
         layout.stopwatch.clone_from(&monitors.stopwatch);
-        layout.start_of_step(monitors);
-        layout.equations();
-        layout.thresholds();
+        for act in order::opening(core, monitors.states.len()) {
+            layout.act(act, monitors);
+        }
         (layout.half, layout.last) = (Half::Closing, None);
-        layout.deliveries(monitors);
-        layout.resets();
+        for act in order::closing(core) {
+            layout.act(act, monitors);
+        }
         layout
     }
 
@@ -219,25 +221,72 @@ impl<'a> Layout<'a> {
         );
     }
 
-    /// Adds statements that run on every member of an object at an interval.
-    fn statements(&mut self, object: Object, statements: &Statements, interval: u64) {
+    fn act(&mut self, act: Act, monitors: &Monitors) {
         let core = self.core;
-        if let Some(code) = statements.shared {
-            self.add(
-                Reach::Serial,
+        match act {
+            Act::Shared {
                 object,
-                [(0, Every::new(interval, RunShared::new(core, object, code)))],
-            );
-        }
-        let Some(kernel) = statements.kernel else {
-            return;
-        };
-        match object {
-            Object::Population(index) => {
-                self.on_neurons(index, Some(kernel), |tile| {
-                    Every::new(interval, Map::new(core, index, kernel, tile))
+                code,
+                interval,
+            } => {
+                let task = Every::new(interval, RunShared::new(core, object, code));
+                self.add(Reach::Serial, object, [(0, task)]);
+            }
+            Act::Kernel {
+                object,
+                kernel,
+                interval,
+            } => self.kernel(object, kernel, interval),
+            Act::Sample { monitor } => self.sample(monitor, &monitors.states[monitor]),
+            Act::Clear {
+                population,
+                column,
+                neurons,
+            } => self.on_tiles(Reach::Local, population, neurons, |part| {
+                Clear::new(population, column, part)
+            }),
+            Act::Update { population } => {
+                let kernel = core.populations[population].instance.spec.update;
+                self.on_neurons(population, kernel, |tile| {
+                    Update::new(core, population, tile)
                 });
             }
+            Act::Collect { population, event } => self.on_neurons(population, None, |tile| {
+                Collect::new(core, population, event, tile)
+            }),
+            Act::Emit { population } => {
+                self.on_neurons(population, None, |tile| Emit::new(core, population, tile))
+            }
+            Act::Deliver {
+                projection,
+                pathway,
+            } => self.deliver(projection, pathway, monitors),
+            Act::Drive { input } => {
+                let Input {
+                    population,
+                    neurons,
+                    ..
+                } = &core.inputs[input];
+                self.on_tiles(Reach::Local, *population, neurons.clone(), |part| {
+                    Poisson::new(core, input, part)
+                });
+            }
+            Act::React {
+                population,
+                event,
+                kernel,
+            } => self.on_neurons(population, Some(kernel), |tile| {
+                React::new(core, population, event, kernel, tile)
+            }),
+        }
+    }
+
+    fn kernel(&mut self, object: Object, kernel: KernelId, interval: u64) {
+        let core = self.core;
+        match object {
+            Object::Population(index) => self.on_neurons(index, Some(kernel), |tile| {
+                Every::new(interval, Map::new(core, index, kernel, tile))
+            }),
             Object::Projection(index) => {
                 let spec = core.instance(object).spec.kernels[kernel];
                 self.on_bundles(index, Some(spec), |bundle| {
@@ -247,173 +296,52 @@ impl<'a> Layout<'a> {
         }
     }
 
-    fn start_of_step(&mut self, monitors: &Monitors) {
+    fn sample(&mut self, index: usize, monitor: &StateMonitor) {
         let core = self.core;
-        for object in core.objects() {
-            self.statements(object, &core.instance(object).spec.hold, 1);
-        }
-        for object in core.objects() {
-            let instance = core.instance(object);
-            for regular in instance.spec.regular {
-                let steps = (regular.interval)(&instance.env(0)) / core.setup.dt;
-                self.statements(object, &regular.statements, (steps.round() as u64).max(1));
+        match monitor.object {
+            Object::Population(population) => {
+                self.share_linked(population, monitor.binding);
+                let reach = Reach::of_reading(&core.populations, population, monitor.binding);
+                self.on_tiles(reach, population, 0..u32::MAX, |tile| {
+                    SampleNeurons::new(core, population, index, monitor, tile)
+                });
             }
-        }
-        for (index, monitor) in monitors.states.iter().enumerate() {
-            match monitor.object {
-                Object::Population(population) => {
-                    self.share_linked(population, monitor.binding);
-                    let reach = Reach::of_reading(&core.populations, population, monitor.binding);
-                    self.on_tiles(reach, population, 0..u32::MAX, |tile| {
-                        SampleNeurons::new(core, population, index, monitor, tile)
-                    });
-                }
-                Object::Projection(projection) => {
-                    let formula = if let Binding::Formula(formula) = monitor.binding {
-                        Some(formula.spec)
-                    } else {
-                        None
-                    };
-                    let positions = core.projections[projection].positions();
-                    self.on_bundles(projection, formula, |bundle| {
-                        SampleSynapses::new(
-                            core,
-                            [projection, bundle],
-                            index,
-                            monitor,
-                            &positions[bundle],
-                        )
-                    });
-                }
-            }
-        }
-    }
-
-    fn equations(&mut self) {
-        let core = self.core;
-        for synapses in &core.projections {
-            let spec = synapses.instance.spec;
-            for slot in spec
-                .summed
-                .iter()
-                .flat_map(|&kernel| spec.kernels[kernel].slots)
-            {
-                if let (Place::Port(port), Access::Add) = (slot.place, slot.access)
-                    && let Binding::Column(column) = synapses.bindings[port]
-                {
-                    let end = synapses.end(spec.ports[port].side);
-                    self.on_tiles(Reach::Local, end.population, end.neurons.clone(), |part| {
-                        Clear::new(end.population, column, part)
-                    });
-                }
-            }
-        }
-        let sweep = |kernel| Statements {
-            shared: None,
-            kernel,
-        };
-        for (index, synapses) in core.projections.iter().enumerate() {
-            self.statements(
-                Object::Projection(index),
-                &sweep(synapses.instance.spec.summed),
-                1,
-            );
-        }
-        for (index, neurons) in core
-            .populations
-            .iter()
-            .enumerate()
-            .filter(|(_, neurons)| neurons.schedule.is_none())
-        {
-            self.on_neurons(index, neurons.instance.spec.update, |tile| {
-                Update::new(core, index, tile)
-            });
-        }
-        for (index, synapses) in core.projections.iter().enumerate() {
-            self.statements(
-                Object::Projection(index),
-                &sweep(synapses.instance.spec.update),
-                1,
-            );
-        }
-    }
-
-    fn thresholds(&mut self) {
-        let core = self.core;
-        for (index, neurons) in core.populations.iter().enumerate() {
-            let spec = neurons.instance.spec;
-            self.statements(
-                Object::Population(index),
-                &Statements {
-                    shared: None,
-                    kernel: spec.detect,
-                },
-                1,
-            );
-            if neurons.schedule.is_some() {
-                self.on_neurons(index, None, |tile| Emit::new(core, index, tile));
-            } else {
-                (0..spec.events.len()).for_each(|event| {
-                    self.on_neurons(index, None, |tile| Collect::new(core, index, event, tile))
+            Object::Projection(projection) => {
+                let formula = match monitor.binding {
+                    Binding::Formula(formula) => Some(formula.spec),
+                    _ => None,
+                };
+                let positions = core.projections[projection].positions();
+                self.on_bundles(projection, formula, |bundle| {
+                    SampleSynapses::new(
+                        core,
+                        [projection, bundle],
+                        index,
+                        monitor,
+                        &positions[bundle],
+                    )
                 });
             }
         }
     }
 
-    fn deliveries(&mut self, monitors: &Monitors) {
-        let core = self.core;
-        let is_plastic = |index: usize| {
-            Plastic::suits(core, index)
-                && monitors
-                    .states
-                    .iter()
-                    .all(|monitor| monitor.object != Object::Projection(index))
-        };
-        for side in [Side::Pre, Side::Post] {
-            for (index, synapses) in core.projections.iter().enumerate() {
-                let spec = synapses.instance.spec;
-                for (number, pathway) in spec
-                    .pathways
-                    .iter()
-                    .enumerate()
-                    .filter(|(_, pathway)| pathway.side == side)
-                {
-                    let kernel = Some(spec.kernels[pathway.kernel]);
-                    if !is_plastic(index) {
-                        self.on_bundles(index, kernel, |bundle| {
-                            Deliver::new(core, index, bundle, number)
-                        });
-                    } else if side == Side::Pre {
-                        self.on_bundles(index, kernel, |bundle| Plastic::new(core, index, bundle));
-                    }
-                }
-            }
-            for (index, input) in core.inputs.iter().enumerate().filter(|_| side == Side::Pre) {
-                self.on_tiles(
-                    Reach::Local,
-                    input.population,
-                    input.neurons.clone(),
-                    |part| Poisson::new(core, index, part),
-                );
-            }
-        }
-    }
-
-    fn resets(&mut self) {
-        let core = self.core;
-        for spikes in [true, false] {
-            for (index, neurons) in core.populations.iter().enumerate() {
-                for (number, event) in neurons.instance.spec.events.iter().enumerate() {
-                    if let Some(kernel) = event
-                        .statements
-                        .filter(|_| spikes == (event.name == "spike"))
-                    {
-                        self.on_neurons(index, Some(kernel), |tile| {
-                            React::new(core, index, number, kernel, tile)
-                        });
-                    }
-                }
-            }
+    fn deliver(&mut self, projection: usize, pathway: usize, monitors: &Monitors) {
+        let (core, object) = (self.core, Object::Projection(projection));
+        let spec = core.instance(object).spec;
+        let kernel = Some(spec.kernels[spec.pathways[pathway].kernel]);
+        let is_watched = monitors
+            .states
+            .iter()
+            .any(|monitor| monitor.object == object);
+        if is_watched || !Plastic::suits(core, projection) {
+            self.on_bundles(projection, kernel, |bundle| {
+                Deliver::new(core, projection, bundle, pathway)
+            });
+        } else if spec.pathways[pathway].side == Side::Pre {
+            // This task serves both pathways.
+            self.on_bundles(projection, kernel, |bundle| {
+                Plastic::new(core, projection, bundle)
+            });
         }
     }
 }

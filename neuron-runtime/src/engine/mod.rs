@@ -18,6 +18,7 @@ mod layout;
 mod messenger;
 mod neuron_tasks;
 pub(crate) mod offload;
+mod order;
 mod plain;
 mod plan;
 mod ranks;

@@ -99,7 +99,7 @@ fn with_one_weight<R: Real>(
 
 #[test]
 fn sparse_and_dense_storage_give_the_bits_of_a_kernel() -> Outcome {
-    for probability in [0.02, 0.3, 1.0] {
+    for probability in [0.002, 0.02, 0.06, 0.3, 1.0] {
         assert!(
             with_one_weight::<f32>(probability, false)?
                 == with_one_weight::<f32>(probability, true)?

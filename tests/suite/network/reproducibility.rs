@@ -207,3 +207,50 @@ fn the_choice_of_threads_may_change_during_a_run() -> Outcome {
     assert!(bits(&run(network(1))?) == bits(&run(Network::builder().seed(11).build()?)?));
     Ok(())
 }
+
+#[test]
+fn workers_may_trade_whole_populations_during_a_run() -> Outcome {
+    // Many populations with delays that differ are not cut, but built in parts and dealt out whole.
+    // The first is the busiest, which only timing can tell.
+    let run = |threads| {
+        let mut net = network::<f32>(threads);
+        let sizes = [1500, 1400, 900, 1300, 700, 1100, 1200];
+        let populations = sizes.map(|size| firing(&mut net, size));
+        let mut projections = Vec::new();
+        for (index, &target) in populations.iter().enumerate() {
+            let rule = Connect::in_degree(if index == 0 { 600 } else { 60 })
+                .repeats(true)
+                .delay(Uniform::new(2.0 * ms, 5.0 * ms));
+            let source = populations[(index + 1) % sizes.len()];
+            let synapses = net.connect(source, target, Weighted::new(Lif::g), &rule)?;
+            net.set(synapses, Weighted::w, Normal::new(0.0 * mV, 0.2 * mV))?;
+            projections.push(synapses);
+        }
+        net.run(400.0 * ms)?;
+        let potentials = populations.map(|cells| bits(&net.read(cells, Lif::v).unwrap()));
+        let delays = net.delays(projections[1], Weighted::on_pre)?;
+        Ok((potentials, net.pairs(projections[1])?, delays))
+    };
+    let alone = run(1)?;
+    assert!(alone == run(2)? && alone == run(3)?);
+    Ok(())
+}
+
+#[test]
+fn a_worker_may_own_tiles_that_are_not_neighbours() -> Outcome {
+    // Plastic synapses onto part of a population have each part cut for all workers.
+    let run = |threads| {
+        let mut net = network::<f64>(threads);
+        let cells = firing(&mut net, 1500);
+        let rule = Connect::probability(0.2).delay(1.0 * ms);
+        let plastic = net.connect(cells, cells.slice(300..900), Stdp::new(Lif::g), &rule)?;
+        net.connect(cells, cells, Kick::new(Lif::g).w(-0.01 * mV), &rule)?;
+        let spikes = net.record_spikes(cells)?;
+        net.run(60.0 * ms)?;
+        let weights = bits(&net.read(plastic, Stdp::w)?);
+        Ok((net[spikes].neurons().to_vec(), weights))
+    };
+    let alone = run(1)?;
+    assert!(alone.0.len() > 1500 && alone == run(2)? && alone == run(3)?);
+    Ok(())
+}

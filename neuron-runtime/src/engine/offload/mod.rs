@@ -21,9 +21,9 @@ use self::recording::{Channel, Samples};
 use self::script::Script;
 use self::step::Step;
 use super::health;
+use super::order;
 use super::spiking::Recovery;
 use crate::error::{Result, ensure};
-use crate::model::spec::Side;
 use crate::monitor::Monitors;
 use crate::state::Core;
 
@@ -62,19 +62,13 @@ impl Offload {
             .collect();
 
         let mut step = Step::new(Describer::new(core, &mut *device)?, &channels);
-        step.start()?;
-        let samples = monitors
-            .states
-            .iter()
-            .enumerate()
-            .map(|(number, monitor)| step.sample(number, monitor));
-        let samples = samples.collect::<Result<_>>()?;
-        step.equations()?;
-        step.thresholds()?;
-        step.deliveries(Side::Pre)?;
-        step.drives();
-        step.deliveries(Side::Post)?;
-        step.resets()?;
+        let mut samples = Vec::new();
+        for act in order::opening(core, monitors.states.len())
+            .into_iter()
+            .chain(order::closing(core))
+        {
+            samples.extend(step.act(act, &monitors.states)?);
+        }
         let alarm = step.look_for_faults(&watched)?;
         step.flush()?;
 

@@ -1,16 +1,17 @@
-//! Lays out one step, in Brian2's order, as passes. It follows `engine::layout` part for part.
+//! Lays out one step as passes.
 
 use super::describe::{Describer, Subject, only_if};
 use super::interface::{Array, Format, Index, Log, Pass, Statement, Value, Word};
 use super::recording::{Channel, Samples};
 use super::script::Job;
 use super::{LONGEST_BATCH, synapses};
+use crate::engine::order::Act;
 use crate::error::Result;
 use crate::limits::MAX_STEPS;
 use crate::model::names::Binding;
-use crate::model::spec::{Access, KernelId, Place, Refractory, Role, Side, Statements};
+use crate::model::spec::{KernelId, Place, Refractory, Role};
 use crate::monitor::StateMonitor;
-use crate::state::Object;
+use crate::state::{Input, Object};
 
 /// Statements that touch only their own neuron. They are gathered, to share one pass.
 #[derive(Default)]
@@ -96,17 +97,11 @@ impl<'a> Step<'a> {
         Ok(())
     }
 
-    /// Runs a kernel, if there is one, on every member of an object at the steps where `due` holds.
-    fn on_members(
-        &mut self,
-        object: Object,
-        kernel: Option<KernelId>,
-        due: Option<Value>,
-    ) -> Result<()> {
-        match (object, kernel) {
-            (_, None) => Ok(()),
-            (Object::Population(index), Some(kernel)) => self.on_neurons(index, kernel, due),
-            (Object::Projection(index), Some(kernel)) => {
+    /// Runs a kernel on every member of an object at the steps where `due` holds.
+    fn on_members(&mut self, object: Object, kernel: KernelId, due: Option<Value>) -> Result<()> {
+        match object {
+            Object::Population(index) => self.on_neurons(index, kernel, due),
+            Object::Projection(index) => {
                 self.flush()?;
                 self.describer.sweep(
                     index,
@@ -117,36 +112,75 @@ impl<'a> Step<'a> {
         }
     }
 
-    fn statements(&mut self, object: Object, statements: &Statements, interval: u64) -> Result<()> {
-        let script = &mut self.describer.script;
-        if let Some(code) = statements.shared {
-            script.push(Job::RunShared {
+    /// Adds the passes of an act, and returns where its samples go if it takes any.
+    pub(super) fn act(&mut self, act: Act, monitors: &[StateMonitor]) -> Result<Option<Samples>> {
+        let (core, script) = (self.describer.core, &mut self.describer.script);
+        match act {
+            Act::Shared {
                 object,
                 code,
                 interval,
-            });
-        }
-        let due =
-            (interval > 1).then(|| Value::Word(script.word_of(|word| Job::Due { interval, word })));
-        self.on_members(object, statements.kernel, due)
-    }
-
-    pub(super) fn start(&mut self) -> Result<()> {
-        let core = self.describer.core;
-        for object in core.objects() {
-            self.statements(object, &core.instance(object).spec.hold, 1)?;
-        }
-        for object in core.objects() {
-            let instance = core.instance(object);
-            for regular in instance.spec.regular {
-                let steps = (regular.interval)(&instance.env(0)) / core.setup.dt;
-                self.statements(object, &regular.statements, (steps.round() as u64).max(1))?;
+            } => script.push(Job::RunShared {
+                object,
+                code,
+                interval,
+            }),
+            Act::Kernel {
+                object,
+                kernel,
+                interval,
+            } => {
+                let due = (interval > 1)
+                    .then(|| Value::Word(script.word_of(|word| Job::Due { interval, word })));
+                self.on_members(object, kernel, due)?;
+            }
+            Act::Sample { monitor } => return self.sample(monitor, &monitors[monitor]).map(Some),
+            Act::Clear {
+                population,
+                column,
+                neurons,
+            } => {
+                let clear = Statement::Store(
+                    self.column(population, column),
+                    Index::Member,
+                    Value::Number(0.0),
+                );
+                self.locals[population]
+                    .body
+                    .push(Statement::If(Value::Within(neurons), vec![clear]));
+            }
+            Act::Update { population } => {
+                self.recover(population);
+                if let Some(kernel) = core.populations[population].instance.spec.update {
+                    self.on_neurons(population, kernel, None)?;
+                }
+            }
+            Act::Collect { population, event } => self.collect(population, event),
+            // The host writes these spikes into their log.
+            Act::Emit { .. } => {}
+            Act::Deliver {
+                projection,
+                pathway,
+            } => {
+                self.flush()?;
+                let log = self.channels[core.projections[projection].channels[pathway]].log;
+                self.describer.deliver(projection, pathway, log)?;
+            }
+            Act::Drive { input } => self.drive(&core.inputs[input]),
+            Act::React {
+                population,
+                event,
+                kernel,
+            } => {
+                let fired = core.populations[population].instance.spec.events[event].fired;
+                let fired = Value::Element(self.column(population, fired), Index::Member);
+                self.on_neurons(population, kernel, Some(fired))?;
             }
         }
-        Ok(())
+        Ok(None)
     }
 
-    pub(super) fn sample(&mut self, number: usize, monitor: &StateMonitor) -> Result<Samples> {
+    fn sample(&mut self, number: usize, monitor: &StateMonitor) -> Result<Samples> {
         self.flush()?;
         let describer = &mut self.describer;
         let (mut members, places): (Vec<u32>, Vec<u32>) = monitor.members().unzip();
@@ -186,60 +220,6 @@ impl<'a> Step<'a> {
         Ok(Samples { values, places })
     }
 
-    pub(super) fn equations(&mut self) -> Result<()> {
-        let core = self.describer.core;
-        self.clear_sums();
-        for (index, synapses) in core.projections.iter().enumerate() {
-            self.on_members(
-                Object::Projection(index),
-                synapses.instance.spec.summed,
-                None,
-            )?;
-        }
-        for (index, neurons) in core.populations.iter().enumerate() {
-            self.recover(index);
-            self.on_members(
-                Object::Population(index),
-                neurons.instance.spec.update,
-                None,
-            )?;
-        }
-        for (index, synapses) in core.projections.iter().enumerate() {
-            self.on_members(
-                Object::Projection(index),
-                synapses.instance.spec.update,
-                None,
-            )?;
-        }
-        Ok(())
-    }
-
-    fn clear_sums(&mut self) {
-        for synapses in &self.describer.core.projections {
-            let spec = synapses.instance.spec;
-            for slot in spec
-                .summed
-                .iter()
-                .flat_map(|&kernel| spec.kernels[kernel].slots)
-            {
-                if let (Place::Port(port), Access::Add) = (slot.place, slot.access)
-                    && let Binding::Column(column) = synapses.bindings[port]
-                {
-                    let end = synapses.end(spec.ports[port].side);
-                    let clear = Statement::Store(
-                        self.column(end.population, column),
-                        Index::Member,
-                        Value::Number(0.0),
-                    );
-                    self.locals[end.population].body.push(Statement::If(
-                        Value::Within(end.neurons.clone()),
-                        vec![clear],
-                    ));
-                }
-            }
-        }
-    }
-
     /// Ends refractory periods that are the same for all.
     fn recover(&mut self, population: usize) {
         let core = self.describer.core;
@@ -259,91 +239,45 @@ impl<'a> Step<'a> {
         }
     }
 
-    pub(super) fn thresholds(&mut self) -> Result<()> {
-        let populations = self.describer.core.populations.iter().enumerate();
-        for (index, neurons) in populations.filter(|(_, neurons)| neurons.schedule.is_none()) {
-            let instance = &neurons.instance;
-            self.on_members(Object::Population(index), instance.spec.detect, None)?;
-            for (event, channel) in instance
-                .spec
-                .events
-                .iter()
-                .zip(&self.channels[neurons.first_channel..])
-            {
-                let fired = self.column(index, event.fired);
-                self.locals[index].logged.push((fired, channel.log));
-                for (role, value) in [
-                    (Role::LastSpike, Value::Word(Word::STEP)),
-                    (Role::NotRefractory, Value::Number(0.0)),
-                ] {
-                    if let Some(column) = instance.column_of(role).filter(|_| event.name == "spike")
-                    {
-                        let mark =
-                            Statement::Store(self.column(index, column), Index::Member, value);
-                        self.locals[index].body.push(Statement::If(
-                            Value::Element(fired, Index::Member),
-                            vec![mark],
-                        ));
-                    }
-                }
+    fn collect(&mut self, population: usize, event: usize) {
+        let neurons = &self.describer.core.populations[population];
+        let (instance, log) = (
+            &neurons.instance,
+            self.channels[neurons.first_channel + event].log,
+        );
+        let event = &instance.spec.events[event];
+        let fired = self.column(population, event.fired);
+        self.locals[population].logged.push((fired, log));
+        for (role, value) in [
+            (Role::LastSpike, Value::Word(Word::STEP)),
+            (Role::NotRefractory, Value::Number(0.0)),
+        ] {
+            if let Some(column) = instance.column_of(role).filter(|_| event.name == "spike") {
+                let mark = Statement::Store(self.column(population, column), Index::Member, value);
+                self.locals[population].body.push(Statement::If(
+                    Value::Element(fired, Index::Member),
+                    vec![mark],
+                ));
             }
-        }
-        Ok(())
-    }
-
-    /// Runs the pathways that the events of one side trigger.
-    pub(super) fn deliveries(&mut self, side: Side) -> Result<()> {
-        for (index, synapses) in self.describer.core.projections.iter().enumerate() {
-            for (number, pathway) in synapses.instance.spec.pathways.iter().enumerate() {
-                if pathway.side == side {
-                    self.flush()?;
-                    self.describer.deliver(
-                        index,
-                        number,
-                        self.channels[synapses.channels[number]].log,
-                    )?;
-                }
-            }
-        }
-        Ok(())
-    }
-
-    pub(super) fn drives(&mut self) {
-        for input in &self.describer.core.inputs {
-            let neuron = Subject::at(Object::Population(input.population), Index::Member);
-            let array = self.column(input.population, input.column);
-            let drive = Statement::Drive {
-                array,
-                counts: input.counts.clone(),
-                key: input.key,
-                weight: input.weight,
-            };
-            let drive = only_if(
-                self.describer.gate(&neuron, Binding::Column(input.column)),
-                drive,
-            );
-            self.locals[input.population].body.push(Statement::If(
-                Value::Within(input.neurons.clone()),
-                vec![drive],
-            ));
         }
     }
 
-    pub(super) fn resets(&mut self) -> Result<()> {
-        for spikes in [true, false] {
-            for (index, neurons) in self.describer.core.populations.iter().enumerate() {
-                for event in neurons.instance.spec.events {
-                    if let Some(kernel) = event
-                        .statements
-                        .filter(|_| spikes == (event.name == "spike"))
-                    {
-                        let fired = Value::Element(self.column(index, event.fired), Index::Member);
-                        self.on_neurons(index, kernel, Some(fired))?;
-                    }
-                }
-            }
-        }
-        Ok(())
+    fn drive(&mut self, input: &Input) {
+        let neuron = Subject::at(Object::Population(input.population), Index::Member);
+        let drive = Statement::Drive {
+            array: self.column(input.population, input.column),
+            counts: input.counts.clone(),
+            key: input.key,
+            weight: input.weight,
+        };
+        let drive = only_if(
+            self.describer.gate(&neuron, Binding::Column(input.column)),
+            drive,
+        );
+        self.locals[input.population].body.push(Statement::If(
+            Value::Within(input.neurons.clone()),
+            vec![drive],
+        ));
     }
 
     /// Gives a flag that is set at the end of a batch if a `watched` column is not finite.
