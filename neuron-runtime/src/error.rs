@@ -18,6 +18,10 @@ pub enum ErrorKind {
     Unsupported,
     /// A file could not be read or written.
     Io,
+    /// A checkpoint is truncated or altered, or is none at all. An earlier one may still serve.
+    Damaged,
+    /// For errors of your own. The runtime gives none of this kind.
+    Other,
 }
 
 /// An error with a message in the modeller's words.
@@ -68,6 +72,7 @@ impl fmt::Debug for Error {
     }
 }
 
+// It must never implement `From`: users' closures that end in `Ok(..)` would then need annotations.
 impl std::error::Error for Error {}
 
 /// Returns an error of the given kind, `InvalidInput` by default, unless a condition holds.

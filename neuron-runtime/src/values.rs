@@ -7,7 +7,7 @@ use neuron_lanes::{Isa, random};
 
 use crate::column::set_bits;
 use crate::error::{Result, ensure};
-use crate::units::Value;
+use crate::units::{Continuous, Value};
 
 /// A value for each neuron or synapse: one for all, a list, or a distribution.
 ///
@@ -140,7 +140,7 @@ distribution! {
     LogNormal
 }
 
-impl<T: Value> Uniform<T> {
+impl<T: Continuous> Uniform<T> {
     /// From `low` up to but not including `high`.
     pub fn new(low: T, high: T) -> Self {
         Self(
@@ -153,7 +153,7 @@ impl<T: Value> Uniform<T> {
     }
 }
 
-impl<T: Value> Normal<T> {
+impl<T: Continuous> Normal<T> {
     /// With this mean and standard deviation.
     pub fn new(mean: T, deviation: T) -> Self {
         let (mean, deviation) = (mean.to_si(), deviation.to_si());
@@ -187,7 +187,7 @@ impl<T: Value> Normal<T> {
     }
 }
 
-impl<T: Value> LogNormal<T> {
+impl<T: Continuous> LogNormal<T> {
     /// `median * exp(sigma * z)`, where `z` is a standard normal number.
     pub fn new(median: T, sigma: f64) -> Self {
         Self(

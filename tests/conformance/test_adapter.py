@@ -39,7 +39,12 @@ SLICED_SOURCE = {
         }
     ],
 }
+PREFIXED_TABLE: dict[str, object] = {
+    "equations": "x = ramp(t)/(amp/meter**2) : 1",
+    "tables": {"ramp": {"unit": "mA/cm**2", "dt": 2e-3, "values": [1, 2]}},
+}
 CASES = {
+    "table": _case(PREFIXED_TABLE, {"case": ["x"]}),
     "names": _case(AWKWARD_NAMES, {"case": ["new"]}),
     "slices": _case({"equations": "k : integer"}, {"case": ["k"], "S": ["k"]}, **SLICED_SOURCE),
     "misspelt": _case({"equations": "dv/dt = -v/tua : 1"}, {"case": ["v"]}),
@@ -66,6 +71,10 @@ class AdapterTest(unittest.TestCase):
         self.assertEqual(
             list(differences({"spikes": {}, "states": states}, self.results[name])), []
         )
+
+    def test_a_table_is_scaled_by_its_unit(self) -> None:
+        samples = self.results["table"]["states"]["case"]["x"]
+        self.assertEqual([round(sample[0], 9) for sample in samples], [10, 20])
 
     def test_names_and_strings_that_are_awkward_in_rust(self) -> None:
         self._assert_states("names", {"case": {"new": [[0, 10, 20], [6, 16, 26]]}})

@@ -60,3 +60,17 @@ fn a_model_can_come_from_macro_rules() -> Result<(), neuron_runtime::Error> {
     assert!((net.values(cell, Ramp::r#type)?[0] - 0.011).abs() < 1e-15);
     Ok(())
 }
+
+#[test]
+fn a_model_can_be_left_out_by_cfg_and_have_a_parameter_called_listing() {
+    neuron_model! {
+        #[cfg(not(test))]
+        struct Twice { equations: { dv/dt = -v/ms : 1; }, method: [euler, Own { x_new = x + dt*f(x, t); }], }
+    }
+    neuron_model! {
+        #[cfg(test)]
+        struct Twice { parameters: { listing = 1; }, equations: { x(t + dt) = listing : 1; }, }
+    }
+    assert!(format!("{:?}", Twice::default().listing_(2.0)).contains("listing: 2.0"));
+    assert!(Twice::listing().contains("void"));
+}

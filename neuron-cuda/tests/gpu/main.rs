@@ -31,7 +31,7 @@ fn on_gpu<R: Real>() -> Network<R> {
 
 fn agree<R: Real>(scenario: fn(&mut Network<R>) -> Outcome) {
     // Several threads, so that a projection is held in several parts.
-    let cpu = Network::builder().seed(5).threads(2).oversubscribe(true);
+    let cpu = Network::builder().seed(5).threads(2).__oversubscribe(true);
     let expected = scenario(&mut cpu.build().unwrap()).unwrap();
     let found = scenario(&mut on_gpu()).unwrap();
     for (list, (found, expected)) in found.iter().zip(&expected).enumerate() {

@@ -172,7 +172,7 @@ fn a_longer_refractory_period<R: Real>(net: &mut Network<R>) -> Outcome {
 #[test]
 fn draws_and_delays_agree_across_step_2_to_the_32() {
     let run = |builder: NetworkBuilder<f32>| {
-        let mut net = builder.first_step((1 << 32) - 20).build().unwrap();
+        let mut net = builder.__first_step((1 << 32) - 20).build().unwrap();
         let mut lists = noise_and_drive(&mut net).unwrap();
         lists.extend(every_size(&mut net).unwrap());
         lists

@@ -11,7 +11,7 @@ use crate::error::{Error, ErrorKind, Result, ensure, try_with_capacity};
 const TRAILER: usize = 4 + END.len();
 
 pub(super) fn damaged(how: impl Display) -> Error {
-    Error::new(ErrorKind::InvalidInput, format!("it is damaged: {how}"))
+    Error::new(ErrorKind::Damaged, format!("it is damaged: {how}"))
 }
 
 /// Returns the error for a checkpoint that cannot be as it was written, unless a condition holds.
@@ -55,8 +55,8 @@ impl<'a> Decoder<'a> {
         let len = look().map_err(unreadable)?;
 
         let (magic, version) = head.split_at(head.len().min(MAGIC.len()));
-        ensure!(len > 0, "it is empty");
-        ensure!(MAGIC.starts_with(magic), "it is not a checkpoint");
+        ensure!(len > 0, Damaged: "it is empty");
+        ensure!(MAGIC.starts_with(magic), Damaged: "it is not a checkpoint");
         let version = bytes::words(version).next().unwrap_or(VERSION);
         ensure!(
             version == VERSION,

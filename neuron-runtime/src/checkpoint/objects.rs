@@ -17,7 +17,12 @@ use crate::table::TableData;
 pub(super) fn kept_columns(spec: &ModelSpec) -> impl Iterator<Item = (usize, &str)> {
     let columns = spec.columns.iter().enumerate();
     columns
-        .filter(|(_, column)| !matches!(column.role, Role::Linked | Role::Derived | Role::Fired))
+        .filter(|(_, column)| {
+            !matches!(
+                column.role,
+                Role::Linked | Role::Derived | Role::Fired | Role::Incoming | Role::Outgoing
+            )
+        })
         .map(|(index, column)| (index, column.name))
 }
 

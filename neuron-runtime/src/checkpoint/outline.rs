@@ -64,6 +64,9 @@ fn difference(theirs: &str, ours: &str) -> String {
         extra.map(str::to_owned)
     };
     match (only_in(theirs, ours), only_in(ours, theirs)) {
+        (Some(theirs), Some(ours)) if differ_by_rounding(&theirs, &ours) => format!(
+            "the checkpoint has `{theirs}`, but this network has `{ours}`; to round alike, write `dt` with the same number and unit in both"
+        ),
         (Some(theirs), Some(ours)) => {
             format!("the checkpoint has `{theirs}`, but this network has `{ours}`")
         }
@@ -71,6 +74,19 @@ fn difference(theirs: &str, ours: &str) -> String {
         (None, Some(ours)) => format!("only this network has `{ours}`"),
         (None, None) => "the model has the same lines in another order".to_owned(),
     }
+}
+
+/// Whether two lines give nearly the same `dt`, as `0.1 * ms` and `100.0 * us` do.
+fn differ_by_rounding(theirs: &str, ours: &str) -> bool {
+    let dt = |line: &str| {
+        line.strip_prefix("dt: ")?
+            .strip_suffix(" s")?
+            .parse::<f64>()
+            .ok()
+    };
+    dt(theirs)
+        .zip(dt(ours))
+        .is_some_and(|(a, b)| (a / b - 1.0).abs() < 1e-12)
 }
 
 fn network(core: &Core) -> String {

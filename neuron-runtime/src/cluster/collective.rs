@@ -11,13 +11,15 @@ use crate::error::{Error, ErrorKind, Result, ensure};
 const PIECE: usize = 1 << 16;
 
 /// The kinds of error that can travel. Any other arrives as the first.
-const KINDS: [ErrorKind; 6] = [
+const KINDS: [ErrorKind; 8] = [
     ErrorKind::InvalidInput,
     ErrorKind::ForeignHandle,
     ErrorKind::NotFinite,
     ErrorKind::TooLarge,
     ErrorKind::Unsupported,
     ErrorKind::Io,
+    ErrorKind::Damaged,
+    ErrorKind::Other,
 ];
 
 impl Ranks {

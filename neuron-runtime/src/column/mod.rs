@@ -39,6 +39,12 @@ impl Format {
         };
         (len as u64 * bits / 8) as usize
     }
+
+    /// Whether a finite value would be stored as an infinite one.
+    #[inline]
+    pub(crate) fn overflows(self, value: f64) -> bool {
+        (self == Self::F32) & value.is_finite() & (value as f32).is_infinite()
+    }
 }
 
 /// A type that a column can be read as.

@@ -37,6 +37,10 @@ pub enum Role {
     NotRefractory,
     /// Wide: the step of a synapse's last event. The runtime sets it when the synapse is made.
     LastUpdate,
+    /// Int: `N_incoming`. The runtime counts anew whenever the synapses change.
+    Incoming,
+    /// Int: `N_outgoing`, likewise.
+    Outgoing,
     /// Bits: the neurons at which an event's condition holds in this step.
     Fired,
 }
@@ -72,6 +76,8 @@ pub struct TableSpec {
     pub name: &'static str,
     /// Whether it takes an index after the time.
     pub indexed: bool,
+    /// Whether that is anywhere plain `i`, and plain `j`.
+    pub read_at: [bool; 2],
 }
 
 /// One end of a synapse.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Inner, Network};
 use crate::engine::{read_neurons, read_synapses};
-use crate::error::{Result, ensure};
+use crate::error::{Error, ErrorKind, Result, ensure};
 use crate::handle::{AnyGroup, Group, Population};
 use crate::model::NeuronModel;
 use crate::model::kernel::Compiled;
@@ -32,7 +32,8 @@ impl<R: Real> Network<R> {
     /// ```
     ///
     /// # Errors
-    /// If a list has the wrong length, a value is NaN, or a distribution makes no sense.
+    /// If a list has the wrong length, a distribution makes no sense, or a value is NaN or too large
+    /// for the precision. Infinity is allowed, as for a threshold that is never reached.
     pub fn set<G: Group, T: Value>(
         &mut self,
         group: G,
@@ -45,7 +46,7 @@ impl<R: Real> Network<R> {
     /// Sets a variable from a closure, which gets a neuron's index `i` or a synapse's `(i, j)`.
     ///
     /// # Errors
-    /// If a value is NaN.
+    /// If a value is NaN or too large for the precision.
     pub fn set_with<G: Group, T: Value>(
         &mut self,
         group: G,
@@ -98,7 +99,8 @@ impl<R: Real> Network<R> {
     /// Gives a table of the model its data.
     ///
     /// # Errors
-    /// If the group is a slice, or the table is empty, ragged or not of the kind declared.
+    /// If the group is a slice, or the table is empty, ragged, not of the kind declared, or read
+    /// at `i` or `j` and too narrow for that.
     pub fn set_table<G: Group, T: Value>(
         &mut self,
         group: G,
@@ -108,17 +110,39 @@ impl<R: Real> Network<R> {
         let object = self.inner.whole(group.erased(), "a table")?;
         let instance = self.inner.core.instance_mut(object);
         let spec = &instance.spec.tables[name.0];
-        instance.tables[name.0] = table.into_data(spec.name, spec.indexed, instance.setup.dt)?;
+        let data = table.into_data(spec.name, spec.indexed, instance.setup.dt)?;
+        let [size, sources, targets] = instance.sizes;
+        let counts = match object {
+            Object::Population(_) => [(size, "neurons"); 2],
+            Object::Projection(_) => [(sources, "sources"), (targets, "targets")],
+        };
+        for ((count, what), _) in counts.into_iter().zip(spec.read_at).filter(|entry| entry.1) {
+            ensure!(
+                data.width >= count,
+                "each row of the table `{}` has {} values, but it is read at each of {count} {what}",
+                spec.name,
+                data.width
+            );
+        }
+        instance.tables[name.0] = data;
         Ok(())
     }
 
     /// Names a population or projection, for messages and files.
     ///
     /// # Errors
-    /// If the group is a slice.
+    /// If the group is a slice, or another has that name.
     pub fn set_name(&mut self, group: impl Group, name: impl Into<String>) -> Result<()> {
         let object = self.inner.whole(group.erased(), "the name")?;
-        self.inner.core.instance_mut(object).name = name.into();
+        let (name, core) = (name.into(), &mut self.inner.core);
+        let is_taken = core
+            .objects()
+            .any(|other| other != object && core.instance(other).name == name);
+        ensure!(
+            !is_taken,
+            "another population or projection is called {name:?} already"
+        );
+        core.instance_mut(object).name = name;
         Ok(())
     }
 
@@ -183,7 +207,6 @@ impl Inner {
                     [&ids, &zeros, &zeros],
                     &mut values,
                 );
-                instance.keys_used += 1;
                 values
             }
         };
@@ -194,6 +217,15 @@ impl Inner {
             spec.name,
             nan.unwrap_or(0)
         );
+        let format = population.columns[column].format();
+        if let Some(neuron) = values.iter().position(|&value| format.overflows(value)) {
+            let message = format!(
+                "the value {:e} for `{}` of neuron {neuron} is too large for f32",
+                values[neuron], spec.name
+            );
+            return Err(Error::new(ErrorKind::InvalidInput, message));
+        }
+        instance.keys_used += u64::from(matches!(source, Source::Random(_)));
         population.columns[column].write(neurons.start as usize, &values);
         if spec.role == Role::Constant {
             population.derive(self.core.step);

@@ -92,7 +92,7 @@ impl<R: Real> NetworkBuilder<R> {
 
     /// Uses the threads that were asked for even where that is slower, to test them.
     #[doc(hidden)]
-    pub fn oversubscribe(mut self, oversubscribe: bool) -> Self {
+    pub fn __oversubscribe(mut self, oversubscribe: bool) -> Self {
         self.settings.oversubscribe = oversubscribe;
         self
     }
@@ -121,14 +121,14 @@ impl<R: Real> NetworkBuilder<R> {
 
     /// Shares the network among threads that stand in for processes, to test that without MPI.
     #[doc(hidden)]
-    pub fn among(mut self, ranks: Ranks) -> Self {
+    pub fn __among(mut self, ranks: Ranks) -> Self {
         self.settings.ranks = Some(ranks);
         self
     }
 
     /// Starts the clock late, to test what a very long run would meet.
     #[doc(hidden)]
-    pub fn first_step(mut self, step: u64) -> Self {
+    pub fn __first_step(mut self, step: u64) -> Self {
         self.settings.first_step = step.min(crate::limits::MAX_STEPS);
         self
     }

@@ -85,7 +85,7 @@ impl Inner {
         // The time left of a finished run may be a rounding error below zero.
         ensure!(
             seconds >= -1e-4 * self.core.setup.dt,
-            "the duration of a run must not be negative, but is {seconds} s"
+            "the duration of a run must not be negative or NaN, but is {seconds} s"
         );
         // As in Brian2, a rounding error does not add a step.
         let steps = (seconds / self.core.setup.dt - 1e-4).ceil();

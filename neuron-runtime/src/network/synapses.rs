@@ -230,7 +230,11 @@ impl Inner {
         let mut new = old.emptied(core.step);
         new.wire(rule, site)?;
         let mut table = old.export(&core.history, core.step)?;
+        // In `initial:`, `N` and the other counts are those of the whole projection.
+        new.count_degrees(Some(old));
+        new.instance.sizes[0] += old.len();
         initialise(&core.populations, &new, core.step);
+        new.instance.sizes[0] -= old.len();
 
         let mut more = new.export(&core.history, core.step)?;
         for (pathway, shared) in old

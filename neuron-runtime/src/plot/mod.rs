@@ -136,15 +136,15 @@ impl<'a> Plot<'a> {
     }
 
     /// Shows only these neurons or synapses of a raster or traces.
-    pub fn of(mut self, indices: Range<usize>) -> Self {
-        self.view.indices = Some(indices);
+    pub fn of(mut self, indices: impl IntoIterator<Item = usize>) -> Self {
+        self.view.indices = Some(indices.into_iter().collect());
         self
     }
 
     /// The plot as an SVG document.
     ///
     /// # Errors
-    /// If [`during`](Self::during) or [`of`](Self::of) was given an empty range, or does not apply
+    /// If [`during`](Self::during) or [`of`](Self::of) chooses nothing, or does not apply
     /// to this kind of plot.
     pub fn to_svg(&self) -> Result<String> {
         let (mut frame, marks) = self.subject.draw(&self.view)?;

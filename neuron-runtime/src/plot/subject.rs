@@ -1,5 +1,6 @@
 //! What a plot shows, and how each kind becomes axes and marks.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::axis::{Axis, extent};
@@ -36,7 +37,7 @@ pub(super) enum Subject<'a> {
 #[derive(Clone, Debug, Default)]
 pub(super) struct View {
     pub times: Option<Range<f64>>,
-    pub indices: Option<Range<usize>>,
+    pub indices: Option<BTreeSet<usize>>,
 }
 
 impl View {
@@ -77,10 +78,7 @@ impl View {
         }
         if let Some(indices) = &self.indices {
             ensure!(has_indices, "this plot has no neurons to choose with `of`");
-            ensure!(
-                !indices.is_empty(),
-                "cannot plot the empty range of indices {indices:?}"
-            );
+            ensure!(!indices.is_empty(), "cannot plot an empty list of indices");
         }
         Ok(())
     }
@@ -166,7 +164,8 @@ fn raster(spikes: &SpikeMonitor, view: &View) -> (Frame, Vec<Mark>) {
     let rows = view
         .indices
         .as_ref()
-        .map_or(0..all, |rows| rows.start.min(all)..rows.end.min(all));
+        .and_then(|rows| Some(all.min(*rows.first()?)..all.min(rows.last()?.saturating_add(1))))
+        .unwrap_or(0..all);
     let lowest = rows.start as f64 - 0.5;
     let y = Axis::whole("Neuron", lowest, lowest + rows.len().max(1) as f64);
     let frame = Frame {

@@ -64,7 +64,9 @@ impl<M: Compiled> Body<M> {
                 ..blank.clone()
             };
             body.refresh();
-            body.fill(Self::NOT_REFRACTORY, 1.0);
+            for role in [Role::NotRefractory, Role::Incoming, Role::Outgoing] {
+                body.fill(Self::column_of(role), 1.0);
+            }
             body.fill(Self::LAST_SPIKE, body.clock.long_ago());
             body.fill(Self::LAST_UPDATE, clock.step as f64);
             body.statements(&M::SPEC.initial, &run);

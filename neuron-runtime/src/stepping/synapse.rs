@@ -78,7 +78,8 @@ impl<S: SynapseModel> Synapse<S> {
         T::from_si(self.body.columns()[variable.0])
     }
 
-    /// As [`get`](Self::get), but also for a subexpression, which may read the neurons.
+    /// As [`get`](Self::get), but also for a shared variable, or for a subexpression, which may
+    /// read the neurons.
     pub fn read<T: Value>(
         &self,
         name: impl Readable<S, T>,

@@ -32,7 +32,7 @@ pub(crate) mod text;
 mod value;
 
 pub use quantity::Quantity;
-pub use value::Value;
+pub use value::{Continuous, Value};
 
 use text::NamedUnit;
 

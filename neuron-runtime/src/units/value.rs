@@ -22,6 +22,21 @@ pub trait Value: Sealed + Copy + Send + Sync + 'static {
     fn from_si(value: f64) -> Self;
 }
 
+/// A [`Value`] that a distribution can give: a [`Quantity`] or an `f64`.
+///
+/// ```compile_fail,E0277
+/// let die = neuron_runtime::Uniform::new(1_i32, 7_i32);
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "a distribution cannot give values of type `{Self}`",
+    note = "write `0.0` for a plain number, or give it a unit",
+    note = "draw integers and truth values in the model's `initial:`, as in `k = int(floor(6*rand()))`"
+)]
+pub trait Continuous: Value {}
+
+impl<D: Dimension> Continuous for Quantity<D> {}
+impl Continuous for f64 {}
+
 impl<D> Sealed for Quantity<D> {}
 impl Sealed for f64 {}
 impl Sealed for i32 {}

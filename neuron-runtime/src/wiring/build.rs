@@ -99,6 +99,7 @@ impl Synapses {
         let len = self.instance.setup.ranks.sum(Call::Build, held);
         ensure!(len <= MAX_SYNAPSES, TooLarge: "a projection can have {MAX_SYNAPSES} synapses, not {len}");
         (self.instance.sizes[0], self.bundles) = (len, bundles);
+        self.count_degrees(None);
         Ok(())
     }
 

@@ -56,6 +56,10 @@ impl Synapses {
                 .iter()
                 .fold(false, |found, value| found | value.is_nan());
             ensure!(!has_nan, "a value for {what} is NaN");
+            let overflows = values
+                .iter()
+                .fold(false, |found, &value| found | T::FORMAT.overflows(value));
+            ensure!(!overflows, "a value for {what} is too large for f32");
             out.iter_mut()
                 .zip(values)
                 .for_each(|(out, &value)| *out = T::narrowed(value));

@@ -6,6 +6,7 @@
 
 mod build;
 mod bundle;
+mod degrees;
 mod delays;
 mod edit;
 mod fill;

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from .case import Case, Group, Model, Synapses
 from .models import SIDES, neuron_model, synapse_model
+from .scale import scale
 from .spelling import RESERVED, RESERVED_IN_SYNAPSES, identifier, literal
 
 
@@ -125,8 +126,9 @@ class _Writer:
         return Program("\n".join([*self._items, f"{signature} {{\n{body}}}\n"]))
 
     def _fill(self, target: _Object) -> None:
-        for table in target.spec.get("tables", {}):
-            self._call("set_table", target, table, target.constant(table))
+        for name, table in target.spec.get("tables", {}).items():
+            size = repr(scale(table["unit"]))
+            self._call("set_table", target, name, f"{target.constant(name)}, {size}")
         for variable in target.spec.get("initial", {}):
             is_delay = variable == "delay" and "on_pre" in target.spec
             constant = target.pathway("pre") if is_delay else target.constant(variable)

@@ -43,6 +43,8 @@ implement!([Copy + Debug + Eq + Hash + Send + Sync + Unpin + 'static]:
     InstructionSet, Exact, Euler, Rk2, Rk4, Rk5, Rk6, ExponentialEuler, Heun, Milstein,
 );
 implement!([std::error::Error]: Error);
+
+implement!([Continuous]: f64, Time);
 implement!([Real]: f32, f64);
 implement!([Value]: f64, i32, bool, Time);
 implement!([Copy + Debug + Default + Display + PartialOrd + Send + Sync]:
@@ -65,6 +67,14 @@ implement!([NeuronModel + Default + Debug]:
     models::HindmarshRose<Rk4>, models::Matsuoka<Rk4>, models::RowatSelverston<Rk4>,
     models::SimpleOscillator<Rk4>, models::RulkovMap, models::BistableRulkovMap, models::FerdoMap,
 );
+
+fn _infers_the_error_of_a_closure(net: &mut Network) -> Result<u64, Error> {
+    let mut advance = || {
+        net.step()?;
+        Ok(net.steps())
+    };
+    Ok(advance()? + advance()?)
+}
 
 fn _takes_a_back_end(builder: NetworkBuilder, backend: impl Backend) -> NetworkBuilder {
     builder.backend(backend)
@@ -96,7 +106,7 @@ const _: () = assert!(
 
 #[test]
 fn names() {
-    use ErrorKind::{ForeignHandle, InvalidInput, Io, NotFinite, TooLarge, Unsupported};
+    use ErrorKind::*;
     for kind in [
         InvalidInput,
         ForeignHandle,
@@ -104,6 +114,8 @@ fn names() {
         TooLarge,
         Unsupported,
         Io,
+        Damaged,
+        Other,
     ] {
         assert_eq!(Error::new(kind, "").kind(), kind);
     }

@@ -99,7 +99,11 @@ fn the_same_bits_on_any_threads_and_instruction_set() {
             .dt(1.0 * second)
             .seed(3)
             .instruction_set(set);
-        let mut net = builder.threads(threads).oversubscribe(true).build().ok()?;
+        let mut net = builder
+            .threads(threads)
+            .__oversubscribe(true)
+            .build()
+            .ok()?;
         let cells = net.add(Noisy::default(), 1501).unwrap();
         net.run(3.0 * second).unwrap();
         let draws = [

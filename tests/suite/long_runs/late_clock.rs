@@ -14,7 +14,7 @@ const LATE: [u64; 3] = [(1 << 32) - 10, (1 << 32) + 10, (1 << 40) + 10];
 /// `broken`, the run moves to another network while spikes are in flight.
 fn pairing<R: Real>(first: u64, broken: bool) -> Result<(Vec<f64>, Vec<u64>), Error> {
     let build = |first: u64| {
-        let mut net = Network::<R>::builder().first_step(first).build()?;
+        let mut net = Network::<R>::builder().__first_step(first).build()?;
         let at = |step: u64| ((first + step) as f64 + 0.5) * net.dt();
         let times = [(0, at(0)), (1, at(0)), (1, at(190))];
         let source = net.add_spike_source(2, times)?;

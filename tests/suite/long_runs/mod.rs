@@ -3,6 +3,7 @@
 mod checkpoints;
 mod late_clock;
 mod options;
+mod outlines;
 #[cfg(unix)]
 mod processes;
 mod ranks;

@@ -13,8 +13,12 @@ use super::{Outcome, SIZE, rig, unbroken};
 /// What a program returns on each rank. They have one and two threads in turn.
 fn on<R: Real, T: Send>(ranks: usize, program: impl Fn(NetworkBuilder<R>) -> T + Sync) -> Vec<T> {
     let outcomes = on_ranks(ranks, |ranks| {
-        let rank = Network::<R>::builder().among(ranks).build().unwrap().rank();
-        program(on_threads(1 + rank % 2).among(ranks))
+        let rank = Network::<R>::builder()
+            .__among(ranks)
+            .build()
+            .unwrap()
+            .rank();
+        program(on_threads(1 + rank % 2).__among(ranks))
     });
     outcomes.into_iter().map(Result::unwrap).collect()
 }
@@ -258,4 +262,43 @@ fn rank_0_streams_the_spikes_of_all() -> Outcome {
         .map(|name| std::fs::read_to_string(folder.path().join(name)).unwrap());
     assert!(alone == shared && alone.lines().count() > SIZE);
     Ok(())
+}
+
+#[test]
+fn counts_of_synapses_follow_edits_and_checkpoints_on_any_ranks() {
+    synapse_model! {
+        struct Counted {
+            equations: { first : 1; counts = 1000*N_incoming + N_outgoing : 1; },
+            initial: { first = counts + 1e6*N; },
+        }
+    }
+    let counts = |pairs: &[(usize, usize)]| -> Vec<f64> {
+        let of = |&(i, j): &(usize, usize)| {
+            let incoming = pairs.iter().filter(|pair| pair.1 == j).count();
+            1000 * incoming + pairs.iter().filter(|pair| pair.0 == i).count()
+        };
+        pairs.iter().map(|pair| of(pair) as f64).collect()
+    };
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let program = |builder: NetworkBuilder<f64>| {
+        let mut net = builder.build()?;
+        let cells = net.add(Plain::default(), 300)?;
+        let (sources, targets) = (cells.slice(7..40), cells.slice(30..));
+        let synapses = net.connect(sources, targets, Counted::new(), &Connect::probability(0.1))?;
+        let old = net.synapse_count(synapses)?;
+        net.add_synapses(synapses, &Connect::pairs([(0, 0), (0, 269), (0, 0)]))?;
+        let whole = counts(&net.pairs(synapses)?);
+        assert!(net.read(synapses, Counted::counts)? == whole);
+        let first = net.read(synapses, Counted::first)?;
+        assert_eq!(first[old], whole[old] + 1e6 * (old + 3) as f64);
+
+        net.store_to(file.path())?;
+        net.prune(synapses, |position| position % 3 == 0)?;
+        assert!(net.read(synapses, Counted::counts)? == counts(&net.pairs(synapses)?));
+        net.restore_from(file.path())?;
+        assert!(net.read(synapses, Counted::counts)? == whole);
+        Ok::<_, Error>(())
+    };
+    program(on_threads(2)).unwrap();
+    on(3, program).into_iter().for_each(Result::unwrap);
 }

@@ -35,7 +35,12 @@ impl Bench {
     }
 
     fn refuses(&mut self, bytes: &[u8], cause: &str) {
-        let message = self.restore(bytes).unwrap_err().to_string();
+        let error = self.restore(bytes).unwrap_err();
+        assert_eq!(
+            error.kind() == ErrorKind::Damaged,
+            !cause.contains("version")
+        );
+        let message = error.to_string();
         assert!(message.contains(cause), "{message}");
         assert!(
             message.contains(self.file.path().to_str().unwrap()),
@@ -159,6 +164,11 @@ fn another_network_is_refused_with_the_difference_named() -> Outcome {
         .map(drop)
     };
     let cases = [
+        (
+            nothing,
+            small(100.0 * us, 2, nothing)?,
+            "write `dt` with the same number and unit",
+        ),
         (
             nothing,
             small(0.2 * ms, 2, nothing)?,

@@ -96,7 +96,7 @@ pub fn on_threads<R: Real>(threads: usize) -> NetworkBuilder<R> {
     Network::builder()
         .seed(5)
         .threads(threads)
-        .oversubscribe(true)
+        .__oversubscribe(true)
 }
 
 impl<R: Real> Rig<R> {

@@ -312,3 +312,46 @@ fn a_value_that_is_not_finite_stops_the_run() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+fn values_that_would_be_lost_are_refused() -> Outcome {
+    neuron_model! {
+        struct Tabled { tables: { grid(t, i) : volt; }, equations: { seen = grid(t, i) : volt; }, }
+    }
+    let (mut net, kind) = (network::<f32>(1), ErrorKind::InvalidInput);
+    let cells = net.add(Counter::default(), 3)?;
+    let synapses = net.connect(cells, cells, Graph::new(), &Connect::one_to_one())?;
+    let refused = net.set(cells, Counter::x, [mV, 1e60 * volt, mV]);
+    assert_refused(
+        refused,
+        kind,
+        "1e60 for `x` of neuron 1 is too large for f32",
+    );
+    assert_refused(
+        net.set(synapses, Graph::w, -1e60),
+        kind,
+        "too large for f32",
+    );
+    assert_eq!(net.read(cells, Counter::x)?, [0.0; 3]);
+    net.set(cells, Counter::fixed, f64::INFINITY * volt)?;
+
+    let tabled = net.add(Tabled::default(), 3)?;
+    let narrow = Table::by_neuron(ms, [[mV, mV]]);
+    let refused = net.set_table(tabled, Tabled::grid, narrow.clone());
+    assert_refused(
+        refused,
+        kind,
+        "has 2 values, but it is read at each of 3 neurons",
+    );
+    let refused = net.set_table(synapses, Graph::grid, narrow);
+    assert_refused(refused, kind, "each of 3 targets");
+
+    net.set_name(cells, "L4")?;
+    net.set_name(cells, "L4")?;
+    assert_refused(net.set_name(synapses, "L4"), kind, "called \"L4\" already");
+    Ok(())
+}
+
+synapse_model! {
+    struct Graph { tables: { grid(t, i) : volt; }, equations: { w : 1; seen = grid(t, j) : volt; }, }
+}

@@ -105,7 +105,7 @@ fn network<R: Real>(threads: usize) -> Network<R> {
     Network::builder()
         .seed(11)
         .threads(threads)
-        .oversubscribe(true)
+        .__oversubscribe(true)
         .build()
         .unwrap()
 }

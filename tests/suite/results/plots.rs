@@ -32,6 +32,10 @@ fn a_spike_is_drawn_at_its_time_and_neuron() {
             .unwrap()
             .contains("\"M180.0 8.0v64.0M432.0 248.0v64.0\"")
     );
+    assert_eq!(
+        whole.clone().of([1, 0]).to_svg().unwrap(),
+        whole.clone().of(0..2).to_svg().unwrap()
+    );
     let part = whole.during(50.0 * ms..70.0 * ms).of(0..1);
     assert!(part.to_svg().unwrap().contains("\"M360.0 32.0v256.0\""));
 }

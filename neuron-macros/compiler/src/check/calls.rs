@@ -5,7 +5,7 @@ use super::expr::Operand;
 use super::names::Meaning;
 use super::typed::{Shape, Typed, numeric};
 use crate::diagnostics::Location;
-use crate::model::{Builtin, Draw, Expr, ExprKind, FunctionBody, Type};
+use crate::model::{Builtin, Draw, Expr, ExprKind, FunctionBody, Special, Type};
 use crate::suggest;
 use crate::syntax::ast::{self, Word};
 use crate::units::Dimension;
@@ -203,14 +203,13 @@ impl Checker<'_> {
             .pass(call, &[Shape::TIME, Shape::INTEGER][..count])?
             .into_iter()
             .map(Box::new);
-        Some(shape.of(
-            ExprKind::Table {
-                table,
-                time: arguments.next()?,
-                index: arguments.next(),
-            },
-            at,
-        ))
+        let (time, index) = (arguments.next()?, arguments.next());
+        match index.as_ref().map(|index| &index.kind) {
+            Some(ExprKind::Special(Special::I)) => self.model.tables[table].read_at[0] = true,
+            Some(ExprKind::Special(Special::J)) => self.model.tables[table].read_at[1] = true,
+            _ => {}
+        }
+        Some(shape.of(ExprKind::Table { table, time, index }, at))
     }
 
     fn call_builtin(&mut self, rule: Rule, mut call: Call<'_>) -> Option<Typed> {

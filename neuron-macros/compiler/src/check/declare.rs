@@ -128,6 +128,7 @@ impl<'a> Checker<'a> {
             name,
             dimension,
             indexed: table.indexed,
+            read_at: [false; 2],
         });
     }
 

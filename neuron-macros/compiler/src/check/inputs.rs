@@ -272,7 +272,9 @@ fn special_inputs(special: Special) -> &'static [Input] {
     match special {
         Special::Dt | Special::Size | Special::PreSize | Special::PostSize => &[Runtime],
         Special::Time | Special::Step => &[Runtime, Changing],
-        Special::I | Special::J => &[Runtime, State, Individual],
+        Special::I | Special::J | Special::Incoming | Special::Outgoing => {
+            &[Runtime, State, Individual]
+        }
         Special::LastSpike | Special::NotRefractory | Special::LastUpdate => {
             &[Runtime, State, Individual, Changing]
         }

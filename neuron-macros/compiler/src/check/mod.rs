@@ -126,6 +126,7 @@ fn empty_model(input: &Input, kind: ModelKind) -> Model {
         ident: input.ident.clone(),
         visibility: input.visibility.clone(),
         attributes: input.attributes.clone(),
+        conditions: input.conditions.clone(),
         parameters: Vec::new(),
         tables: Vec::new(),
         functions: Vec::new(),

@@ -37,7 +37,7 @@ pub(super) struct Signature {
     pub inputs: Summary,
 }
 
-pub(super) const SPECIALS: [(&str, Special, Shape); 11] = [
+pub(super) const SPECIALS: [(&str, Special, Shape); 13] = [
     ("t", Special::Time, Shape::TIME),
     ("dt", Special::Dt, Shape::TIME),
     ("t_in_timesteps", Special::Step, Shape::INTEGER),
@@ -46,6 +46,8 @@ pub(super) const SPECIALS: [(&str, Special, Shape); 11] = [
     ("N", Special::Size, Shape::INTEGER),
     ("N_pre", Special::PreSize, Shape::INTEGER),
     ("N_post", Special::PostSize, Shape::INTEGER),
+    ("N_incoming", Special::Incoming, Shape::INTEGER),
+    ("N_outgoing", Special::Outgoing, Shape::INTEGER),
     ("lastspike", Special::LastSpike, Shape::TIME),
     ("not_refractory", Special::NotRefractory, Shape::BOOLEAN),
     ("lastupdate", Special::LastUpdate, Shape::TIME),
@@ -64,9 +66,12 @@ impl Checker<'_> {
         let &(_, special, shape) = SPECIALS.iter().find(|entry| entry.0 == name)?;
         let refractory = self.ast.refractory.is_some();
         let available = match special {
-            Special::J | Special::PreSize | Special::PostSize | Special::LastUpdate => {
-                self.is_synapse()
-            }
+            Special::J
+            | Special::PreSize
+            | Special::PostSize
+            | Special::Incoming
+            | Special::Outgoing
+            | Special::LastUpdate => self.is_synapse(),
             Special::LastSpike => refractory || self.ast.threshold.is_some(),
             Special::NotRefractory => refractory,
             _ => true,
@@ -192,9 +197,6 @@ impl Checker<'_> {
                 return format!("did you mean `{pre}`?");
             }
             "delay" if synapse => "a model cannot read its delays, which belong to the projection",
-            "N_incoming" | "N_outgoing" if synapse => {
-                "a model has no counts of synapses; keep them in a variable"
-            }
             "not_refractory" if !synapse => "it exists only with `refractory:`",
             "lastspike" if !synapse => "it exists only with `threshold:` or `refractory:`",
             _ if super::calls::builtin_names().any(|builtin| builtin == name) => {

@@ -13,8 +13,8 @@ const KEYWORDS: &str = "abstract as async await become box break const continue 
     false final fn for gen impl in let loop macro match mod move mut override priv pub ref return \
     static struct trait true try type typeof unsafe unsized use virtual where while yield";
 /// These cannot be raw identifiers, or would hide a function of the model's type.
-const TAKEN: [&str; 8] = [
-    "_", "self", "Self", "super", "crate", "new", "default", "clone",
+const TAKEN: [&str; 9] = [
+    "_", "self", "Self", "super", "crate", "new", "default", "clone", "listing",
 ];
 const TAKEN_IN_SYNAPSES: [&str; 2] = ["on_pre", "on_post"];
 /// Constants that a model may have without defining them.

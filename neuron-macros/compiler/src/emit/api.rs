@@ -12,6 +12,7 @@ use crate::units::{Dimension, rust_type};
 pub(super) fn definition(model: &Model, shape: &Shape, docs: String) -> TokenStream {
     let Model {
         attributes,
+        conditions,
         visibility,
         ident,
         ..
@@ -28,6 +29,7 @@ pub(super) fn definition(model: &Model, shape: &Shape, docs: String) -> TokenStr
         };
         let docs = format!("An integration method of [`{ident}`].");
         Some(quote! {
+            #conditions
             #[doc = #docs]
             #[derive(::core::clone::Clone, ::core::marker::Copy, ::core::fmt::Debug)]
             #[allow(dead_code, non_camel_case_types)]

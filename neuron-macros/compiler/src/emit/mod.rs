@@ -31,8 +31,10 @@ pub(crate) fn generate(model: &Model) -> Result<TokenStream, Diagnostics> {
     let definition = api::definition(model, &shape, docs::model(model, &program));
     let methods = api::methods(model, &program, &shape);
     let compiled = spec::compiled(model, &program, &shape);
+    let conditions = &model.conditions;
     Ok(quote! {
         #definition
+        #conditions
         // Clippy takes a literal such as the value of `pi` for the user's own.
         #[allow(clippy::all, clippy::pedantic)]
         const _: () = {

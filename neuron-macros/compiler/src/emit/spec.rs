@@ -172,7 +172,8 @@ fn interface(model: &Model) -> TokenStream {
     });
     let tables = model.tables.iter().map(|table| {
         let (name, indexed) = (&table.name.text, table.indexed);
-        quote!(__p::TableSpec { name: #name, indexed: #indexed })
+        let read_at = table.read_at;
+        quote!(__p::TableSpec { name: #name, indexed: #indexed, read_at: [#(#read_at),*] })
     });
     let ports = model.ports.iter().map(|port| {
         let (name, side, kind) = (

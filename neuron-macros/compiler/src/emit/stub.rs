@@ -36,8 +36,10 @@ pub(crate) fn with_errors(
     let traits = (0..instances).map(|instance| stub.model_traits(instance));
     let mut errors = errors.iter().map(Diagnostic::to_compile_error);
     let first = errors.next();
+    let conditions = &model.conditions;
     quote! {
         #definition
+        #conditions
         #[allow(warnings)]
         const _: () = {
             // rustc lets a type that depends on a failed expression pass for any other, and never

@@ -118,6 +118,11 @@ impl<'a> Context<'a> {
         self.bookkeeping("lastupdate", Kind::Wide, Role::LastUpdate, Class::Time)
     }
 
+    /// A count of synapses.
+    pub fn degree(&mut self, name: &str, role: Role) -> Value {
+        self.bookkeeping(name, Kind::Int, role, Class::Exact)
+    }
+
     pub fn not_refractory(&mut self) -> Value {
         self.bookkeeping(
             "not_refractory",

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::context::Context;
+use super::program::Role;
 use crate::kernel::{Binary, Compare, Distribution, Graph, Input, Op, Place, Replacements};
 use crate::kernel::{Unary, Value};
 use crate::model::{Arithmetic, Builtin, Comparison, Draw, Expr, ExprKind, FunctionBody};
@@ -128,6 +129,8 @@ impl Context<'_> {
             Special::Size => self.constant(Input::Size, Dimension::NONE),
             Special::PreSize => self.constant(Input::PreSize, Dimension::NONE),
             Special::PostSize => self.constant(Input::PostSize, Dimension::NONE),
+            Special::Incoming => self.degree("N_incoming", Role::Incoming),
+            Special::Outgoing => self.degree("N_outgoing", Role::Outgoing),
             Special::NotRefractory => self.not_refractory(),
             Special::LastSpike => {
                 let step = self.last_spike();

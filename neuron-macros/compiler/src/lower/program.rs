@@ -64,6 +64,8 @@ pub(crate) enum Role {
     LastSpike,
     NotRefractory,
     LastUpdate,
+    Incoming,
+    Outgoing,
     Fired,
 }
 

@@ -96,6 +96,10 @@ pub(crate) enum Special {
     NotRefractory,
     /// `lastupdate`: Real, in seconds. Any synapse model may read it.
     LastUpdate,
+    /// `N_incoming`: Integer.
+    Incoming,
+    /// `N_outgoing`: Integer.
+    Outgoing,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -22,6 +22,8 @@ pub(crate) struct Model {
     pub visibility: TokenStream,
     /// The outer attributes of the struct as written, doc comments included.
     pub attributes: TokenStream,
+    /// Those among them that are `#[cfg(..)]`.
+    pub conditions: TokenStream,
     /// Each default reads only earlier parameters, also through the functions that it calls.
     pub parameters: Vec<Parameter>,
     pub tables: Vec<Table>,
@@ -88,6 +90,8 @@ pub(crate) struct Table {
     pub dimension: Dimension,
     /// Whether it takes an index after the time.
     pub indexed: bool,
+    /// Whether that is anywhere plain `i`, and plain `j`.
+    pub read_at: [bool; 2],
 }
 
 /// An entry of `functions:`.

@@ -39,7 +39,7 @@ impl<E: Element> Recorder<'_, E> {
             Kind::Wide => Class::Bits64,
             Kind::Int | Kind::Bool | Kind::Bits => Class::Bits32,
         };
-        let opcode = format_args!("ld.param.{}", class.name());
+        let opcode = format!("ld.param.{}", class.name());
         let value = program.compute(class, opcode, format_args!("[inputs+{}]", WORD * slot));
         match kind {
             Kind::Real | Kind::Wide => value,

@@ -75,7 +75,7 @@ impl Program {
 
     /// A new register that starts as `value` and may be assigned again.
     pub fn variable(&self, value: Operand) -> Operand {
-        let opcode = format_args!("mov.{}", value.class().name());
+        let opcode = format!("mov.{}", value.class().name());
         self.compute(value.class(), opcode, format_args!("{value}"))
     }
 

@@ -94,9 +94,9 @@ impl<'a, E: Element> Simd for Recorder<'a, E> {
         })
     }
     fn splat_mask(self, value: bool) -> Operand {
-        let operands = format_args!("{}, 0", u8::from(value));
+        let value = u8::from(value);
         self.program
-            .compute(Class::Predicate, "setp.ne.u32", operands)
+            .compute(Class::Predicate, "setp.ne.u32", format_args!("{value}, 0"))
     }
     fn splat_bits(self, bits: u64) -> Operand {
         Operand::Constant(Self::CLASS, bits & (u64::MAX >> (64 - E::BITS)))

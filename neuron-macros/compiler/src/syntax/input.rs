@@ -7,6 +7,8 @@ use crate::diagnostics::Diagnostic;
 /// What a macro was called with.
 pub(crate) struct Input {
     pub attributes: TokenStream,
+    /// Those among them that are `#[cfg(..)]`, which all generated items need.
+    pub conditions: TokenStream,
     pub visibility: TokenStream,
     pub ident: Ident,
     pub fields: Group,
@@ -18,11 +20,16 @@ impl Input {
     pub fn parse(input: TokenStream) -> Result<Self, Diagnostic> {
         let trees: Vec<TokenTree> = input.into_iter().map(unwrap_invisible).collect();
         let mut rest = trees.as_slice();
-        let mut attributes = TokenStream::new();
-        while let [hash, attribute @ TokenTree::Group(_), after @ ..] = rest
+        let (mut attributes, mut conditions) = (TokenStream::new(), TokenStream::new());
+        while let [hash, attribute @ TokenTree::Group(group), after @ ..] = rest
             && is_mark(hash, '#')
         {
             attributes.extend([hash.clone(), attribute.clone()]);
+            match &words(group.stream())[..] {
+                [name, ..] if name == "cfg" => conditions.extend([hash.clone(), attribute.clone()]),
+                [name, traits @ ..] if name == "derive" => refuse_own_traits(traits)?,
+                _ => {}
+            }
             rest = after;
         }
         let is_keyword = |tree: &TokenTree| matches!(tree, TokenTree::Ident(w) if w == "struct");
@@ -46,12 +53,35 @@ impl Input {
         let included = included.collect::<Result<_, _>>()?;
         Ok(Self {
             attributes,
+            conditions,
             visibility,
             ident,
             fields,
             included,
         })
     }
+}
+
+/// The names in an attribute, in order.
+fn words(tokens: TokenStream) -> Vec<Ident> {
+    let of_tree = |tree| match tree {
+        TokenTree::Ident(word) => vec![word],
+        TokenTree::Group(group) => words(group.stream()),
+        _ => Vec::new(),
+    };
+    tokens.into_iter().flat_map(of_tree).collect()
+}
+
+fn refuse_own_traits(traits: &[Ident]) -> Result<(), Diagnostic> {
+    let is_own = |name: &&Ident| {
+        ["Clone", "Copy", "Debug", "Default"]
+            .iter()
+            .any(|own| *name == own)
+    };
+    traits.iter().find(is_own).map_or(Ok(()), |name| {
+let message = format!("do not derive `{name}`: a model is `Clone`, `Copy` and `Debug` already, and a neuron is `Default`");
+Err(Diagnostic::new(&name.span().into(), message))
+})
 }
 
 /// Looks into the invisible group that `macro_rules!` puts around `$body:block` and the like.

@@ -7,7 +7,7 @@ use super::table::{SHORT_FORMS, dimension_of};
 use super::{Dimension, Unit, constant, constant_names, lookup, names};
 
 /// The dimensions that have a type of their own, so that rustc's errors name them: the alias of
-/// the quantity, the marker type, and a unit.
+/// the quantity, the marker type, and a unit. One more would change the types of users' results.
 const NAMED: &[(&str, &str, &str)] = &[
     ("Time", "Second", "second"),
     ("Frequency", "Hertz", "hertz"),
@@ -97,7 +97,8 @@ fn constant_item(name: &str, unit: Unit) -> TokenStream {
 }
 
 /// Whether the runtime has a constant for this unit. An imported constant breaks every `let` of
-/// the same name, so the choice is that of `from brian2 import *`, which has no `damp` or `gray`.
+/// the same name, so the choice is that of `from brian2 import *`, which has no `damp` or `gray`,
+/// and it can never grow.
 fn is_everyday(name: &str) -> bool {
     const ALONE: &[&str] = &["kelvin", "kilogram", "cmeter", "cmetre", "ampere"];
     const PREFIXES: &[&str] = &["p", "n", "u", "m", "", "k", "M", "G", "T"];

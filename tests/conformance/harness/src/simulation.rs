@@ -36,7 +36,7 @@ impl<'a> Simulation<'a> {
             .dt(dt)
             .seed(1)
             .threads(threads)
-            .oversubscribe(true);
+            .__oversubscribe(true);
         #[cfg(feature = "gpu")]
         let builder = builder.backend(neuron_cuda::Gpu::new(0)?);
         let net = builder.build()?;
@@ -99,19 +99,21 @@ impl<'a> Simulation<'a> {
         pathway.set(&mut self.net, synapses.handle, delays)
     }
 
-    /// Gives a table its entry of `tables`.
+    /// Gives a table its entry of `tables`, whose unit is `scale` times the SI one.
     pub fn set_table<H: Group, T: Value>(
         &mut self,
         object: Object<'a, H>,
         key: &'a str,
         name: TableName<H::Model, T>,
+        scale: f64,
     ) -> Result<()> {
         let spec = object.spec.get("tables").get(key);
         let (dt, values) = (spec.get("dt").value()?, spec.get("values"));
+        let scaled = |field: Field<'_>| Ok(T::from_si(field.value::<f64>()? * scale));
         let table = if values.at(0).is_list() {
-            Table::by_neuron(dt, values.list(|row| row.list(Field::value::<T>))?)
+            Table::by_neuron(dt, values.list(|row| row.list(scaled))?)
         } else {
-            Table::new(dt, values.list(Field::value::<T>)?)
+            Table::new(dt, values.list(scaled)?)
         };
         Ok(self.net.set_table(object.handle, name, table)?)
     }
