@@ -106,6 +106,13 @@ impl Writer<'_> {
                 let is_nan = compute!(self, "pred", "setp.nan.{kind}", "{zero}, {zero}");
                 self.truth(is_nan)
             }
+            Value::Smaller(array, bound) => {
+                let (number, kind) = (self.load(*array, &Index::Member), numeric(array.format));
+                let size = compute!(self, class(array.format), "abs.{kind}", "{number}");
+                let bound = self.value(&Value::Number(*bound), array.format, outputs)?;
+                let smaller = compute!(self, "pred", "setp.lt.{kind}", "{size}, {bound}");
+                self.truth(smaller)
+            }
             Value::Recovered(last_spikes, period) => self.recovered(*last_spikes, *period),
         };
         Ok(self.convert(typed, format))

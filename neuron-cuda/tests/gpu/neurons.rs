@@ -6,6 +6,7 @@ use crate::models::{Cell, recurrent};
 use crate::{Outcome, samples, spikes};
 
 on_both!(
+    negligible_values,
     functions,
     noise_and_drive,
     the_whole_language,
@@ -167,6 +168,21 @@ fn a_longer_refractory_period<R: Real>(net: &mut Network<R>) -> Outcome {
     net.set_parameters(cells, |cell| cell.rest(3.0 * ms))?;
     net.run(4.0 * ms)?;
     Ok(vec![samples(net, awake)])
+}
+
+fn negligible_values<R: Real>(net: &mut Network<R>) -> Outcome {
+    neuron_model! { struct Decay { equations: { dx/dt = -x/second : 1; }, } }
+    synapse_model! { struct Fading { equations: { dx/dt = -x/second : 1 (clock-driven); }, } }
+    let cells = net.add(Decay::default(), 90)?;
+    let synapses = net.connect(cells, cells, Fading::new(), &Connect::one_to_one())?;
+    let start = |i: usize| R::min_positive_value().into() * (-2f64).powi(i as i32 % 30 - 5);
+    net.set_with(cells, Decay::x, start)?;
+    net.set_with(synapses, Fading::x, |(i, _)| start(i))?;
+    net.run(0.3 * ms)?;
+    Ok(vec![
+        net.read(cells, Decay::x)?,
+        net.read(synapses, Fading::x)?,
+    ])
 }
 
 #[test]

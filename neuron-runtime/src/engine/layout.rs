@@ -7,6 +7,7 @@ use crossbeam_utils::CachePadded;
 use super::Task;
 use super::deferred::Plastic;
 use super::deliver::Deliver;
+use super::flush::Flush;
 use super::neuron_tasks::{Clear, CopyLink, Every, Map, RunShared, Update};
 use super::order::{self, Act};
 use super::plain::Poisson;
@@ -261,6 +262,15 @@ impl<'a> Layout<'a> {
                 projection,
                 pathway,
             } => self.deliver(projection, pathway, monitors),
+            Act::Flush {
+                object: Object::Population(population),
+            } => self.on_neurons(population, None, |tile| Flush::Neurons { population, tile }),
+            Act::Flush {
+                object: Object::Projection(projection),
+            } => self.on_bundles(projection, None, |bundle| Flush::Synapses {
+                projection,
+                bundle,
+            }),
             Act::Drive { input } => {
                 let Input {
                     population,

@@ -13,6 +13,7 @@ mod deferred;
 mod deliver;
 mod exchange;
 mod flight;
+mod flush;
 mod health;
 mod layout;
 mod messenger;
@@ -37,6 +38,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Mutex;
 use std::time::Instant;
 
+pub(crate) use self::flush::{FLUSH_INTERVAL, negligible};
 pub(crate) use self::ranks::share_neurons;
 pub(crate) use self::reader::read_neurons;
 pub(crate) use self::sample::read_synapses;

@@ -44,6 +44,8 @@ pub(super) enum Act {
         event: usize,
         kernel: KernelId,
     },
+    /// Now and then, variables that have decayed to nearly nothing become zero.
+    Flush { object: Object },
 }
 
 /// The half of a step that ends with the thresholds, for so many state monitors.
@@ -110,6 +112,12 @@ pub(super) fn closing(core: &Core) -> Vec<Act> {
             }
         }
     }
+    let integrates = |&object: &Object| core.instance(object).spec.integrated().next().is_some();
+    acts.extend(
+        core.objects()
+            .filter(integrates)
+            .map(|object| Act::Flush { object }),
+    );
     acts
 }
 

@@ -314,3 +314,19 @@ pub struct ModelSpec {
     /// Synapses only. Those of the source come first, `on_pre` leading; `on_post` leads the rest.
     pub pathways: &'static [PathwaySpec],
 }
+
+impl ModelSpec {
+    /// The real columns that the equations advance.
+    #[inline(always)]
+    pub(crate) fn integrated(&self) -> impl Iterator<Item = usize> + use<> {
+        let slots = self
+            .update
+            .map_or(&[][..], |kernel| self.kernels[kernel].slots);
+        slots
+            .iter()
+            .filter_map(|slot| match (slot.place, slot.kind, slot.access) {
+                (Place::Own(column), Kind::Real, Access::Write) => Some(column),
+                _ => None,
+            })
+    }
+}

@@ -5,9 +5,11 @@ use std::fmt;
 use neuron_lanes::Isa;
 
 use super::clock::Clock;
+use crate::engine::{FLUSH_INTERVAL, negligible};
 use crate::error::{Error, ErrorKind, Result, ensure};
 use crate::model::kernel::Compiled;
-use crate::model::spec::{Access, Env, KernelId, Kind, Place, Role};
+use crate::model::spec::{Env, KernelId, Role};
+use crate::real::Precision;
 
 #[derive(Clone)]
 pub(super) struct Body<M: Compiled> {
@@ -197,15 +199,16 @@ impl<M: Compiled> Body<M> {
     /// Ends the step, and refuses a state that the equations have made NaN or infinite.
     #[inline(always)]
     pub(super) fn finish(&mut self) -> Result<()> {
+        if self.clock.step.is_multiple_of(FLUSH_INTERVAL) {
+            for column in M::SPEC.integrated() {
+                if self.columns()[column].abs() < negligible(Precision::Double) {
+                    self.columns_mut()[column] = 0.0;
+                }
+            }
+        }
         self.clock.step += 1;
-        for slot in M::SPEC
-            .update
-            .map_or(&[][..], |kernel| M::SPEC.kernels[kernel].slots)
-        {
-            if let (Place::Own(column), Kind::Real, Access::Write) =
-                (slot.place, slot.kind, slot.access)
-                && !self.columns()[column].is_finite()
-            {
+        for column in M::SPEC.integrated() {
+            if !self.columns()[column].is_finite() {
                 return Err(self.not_finite(column));
             }
         }

@@ -120,3 +120,33 @@ fn a_panic_in_one_worker_ends_the_run() -> Outcome {
     );
     Ok(())
 }
+
+#[test]
+fn what_has_decayed_to_nearly_nothing_becomes_zero() -> Outcome {
+    synapse_model! { struct Fading { equations: { ds/dt = -s/(5*ms) : 1 (clock-driven); }, } }
+    fn check<R: Real>(smallest: f64) -> Outcome {
+        let mut net = network::<R>(2);
+        let cells = net.add(Lif::default(), 200)?;
+        let synapses = net.connect(cells, cells, Fading::new(), &Connect::one_to_one())?;
+        // Rounding alone would hold the first for ever. The second stays above the bound.
+        let start = |i: usize| smallest * [-1e-6, 1e12][i % 2];
+        net.set_with(cells, Lif::g, |i| start(i) * volt)?;
+        net.set_with(synapses, Fading::s, |(i, _)| start(i))?;
+        net.run(steps(300))?;
+        for values in [net.read(cells, Lif::g)?, net.read(synapses, Fading::s)?] {
+            for pair in values.chunks(2) {
+                assert_eq!(pair[0], 0.0);
+                assert!((pair[1] / start(1) / (-6f64).exp() - 1.0).abs() < 1e-3);
+            }
+        }
+        Ok(())
+    }
+    check::<f32>(f32::MIN_POSITIVE.into())?;
+    check::<f64>(f64::MIN_POSITIVE)?;
+
+    let mut by_hand = neuron_runtime::stepping::Neuron::new(Lif::default())?;
+    by_hand.set(Lif::g, 1e-310 * volt)?;
+    by_hand.step(0.1 * ms)?;
+    assert_eq!(by_hand.get(Lif::g), 0.0 * volt);
+    Ok(())
+}

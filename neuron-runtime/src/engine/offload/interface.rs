@@ -166,6 +166,8 @@ pub enum Value {
     Within(Range<u32>),
     /// Whether the member's real number is NaN or infinite.
     NotFinite(Array),
+    /// Whether the size of the member's real number is below a bound.
+    Smaller(Array, f64),
     /// Whether the member's step of the last spike is negative, or at least so many steps ago.
     Recovered(Array, f64),
 }

@@ -6,6 +6,7 @@ use super::recording::{Channel, Samples};
 use super::script::Job;
 use super::{LONGEST_BATCH, synapses};
 use crate::engine::order::Act;
+use crate::engine::{FLUSH_INTERVAL, negligible};
 use crate::error::Result;
 use crate::limits::MAX_STEPS;
 use crate::model::names::Binding;
@@ -166,6 +167,7 @@ impl<'a> Step<'a> {
                 let log = self.channels[core.projections[projection].channels[pathway]].log;
                 self.describer.deliver(projection, pathway, log)?;
             }
+            Act::Flush { object } => self.zero_negligible(object)?,
             Act::Drive { input } => self.drive(&core.inputs[input]),
             Act::React {
                 population,
@@ -260,6 +262,33 @@ impl<'a> Step<'a> {
                 ));
             }
         }
+    }
+
+    fn zero_negligible(&mut self, object: Object) -> Result<()> {
+        let core = self.describer.core;
+        let Describer { script, mirror, .. } = &mut self.describer;
+        let (interval, bound) = (FLUSH_INTERVAL, negligible(core.setup.precision));
+        let due = Value::Word(script.word_of(|word| Job::Due { interval, word }));
+        let zero = |column| {
+            let array = mirror.target(object, column);
+            Statement::If(
+                Value::Smaller(array, bound),
+                vec![Statement::Store(array, Index::Member, Value::Number(0.0))],
+            )
+        };
+        let statement = Statement::If(
+            due,
+            core.instance(object).spec.integrated().map(zero).collect(),
+        );
+        match object {
+            Object::Population(population) => self.locals[population].body.push(statement),
+            Object::Projection(projection) => self.describer.device.add(Pass::Map {
+                len: core.projections[projection].len(),
+                body: &[statement],
+                logged: &[],
+            })?,
+        }
+        Ok(())
     }
 
     fn drive(&mut self, input: &Input) {
