@@ -42,7 +42,7 @@ fn functions<R: Real>(net: &mut Network<R>) -> Outcome {
         746.0,
         3e9,
         1e22,
-        1e300,
+        R::max_value().into(),
         f64::INFINITY,
     ];
     let ordinary = (0..200).map(|k| 1.1_f64.powi(k - 150));
