@@ -34,8 +34,8 @@ def _parse() -> argparse.Namespace:
     add(
         "--repeats",
         type=int,
-        default=3,
-        help=f"at most, and none after {PATIENCE_S:g} s (default 3)",
+        default=5,
+        help=f"at most, and none after {PATIENCE_S:g} s (default 5)",
     )
     add("--resume", action="store_true", help="measure only what has no result yet")
     add(

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use neuron_lanes::{Isa, Vector, dispatch};
 
-use super::batch::{BATCH, Batch, Scope};
+use super::batch::{BATCH, Batch};
+use super::scope::Scope;
 use crate::column::{Column, Format, GROUP, set_bits};
 use crate::wiring::Targets;
 

@@ -2,6 +2,8 @@
 
 /// A change has to shorten the longest share by this factor to be worth moving tiles for.
 const GAIN: f64 = 0.97;
+/// Shares that differ by less than this part are level.
+const LEVEL: f64 = 0.01;
 
 /// A unit's population, and what a step of it costs.
 pub(super) type Load = (Option<usize>, f64);
@@ -44,6 +46,9 @@ pub(super) fn improve(loads: &[Load], owners: &[usize], workers: usize) -> Optio
         let busiest = (0..workers).max_by(|&a, &b| order(&shares, a, b))?;
         let idlest = (0..workers).min_by(|&a, &b| order(&shares, a, b))?;
         let gap = shares[busiest] - shares[idlest];
+        if gap < LEVEL * before {
+            break;
+        }
         let of = |worker| {
             (0..loads.len())
                 .filter(|&unit| owners[unit] == worker)

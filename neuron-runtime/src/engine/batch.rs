@@ -5,15 +5,13 @@
 
 use std::ops::Range;
 
-use super::Now;
 use super::reader::Reader;
 use super::scatter::add_each;
+use super::scope::Scope;
 use crate::column::{Column, Format, GROUP, View, is_set};
 use crate::launch::{Entry, Extent, Launch, Mask};
-use crate::model::names::Binding;
 use crate::model::spec::{Access, Place, Side, Slot};
-use crate::state::{Core, Neurons, Sharing, Synapses};
-use crate::wiring::Bundle;
+use crate::state::Sharing;
 
 /// The most synapses in a batch. Its buffers stay in the first-level cache.
 pub(super) const BATCH: usize = 512;
@@ -21,51 +19,6 @@ pub(super) const BATCH: usize = 512;
 const LONG_ROW: usize = 24;
 /// The first synapse of each word of a mask.
 const EVERY_WORD: [u32; BATCH / GROUP] = [0, 64, 128, 192, 256, 320, 384, 448];
-
-/// The bundle that a batch works on, at one step.
-#[derive(Clone, Copy)]
-pub(super) struct Scope<'a> {
-    pub(super) populations: &'a [Neurons],
-    pub(super) synapses: &'a Synapses,
-    pub(super) bundle: &'a Bundle,
-    pub(super) step: u64,
-}
-
-impl<'a> Scope<'a> {
-    #[inline]
-    pub(super) fn new(core: &'a Core, [projection, bundle]: [usize; 2], step: u64) -> Self {
-        let synapses = &core.projections[projection];
-        Self {
-            populations: &core.populations,
-            synapses,
-            bundle: &synapses.bundles[bundle],
-            step,
-        }
-    }
-
-    #[inline]
-    pub(super) fn at(now: &Now<'a>, place: [usize; 2]) -> Self {
-        Self {
-            populations: now.populations,
-            ..Self::new(now.core, place, now.step)
-        }
-    }
-
-    /// The neurons of a port, and the column that it is bound to if it is bound to one.
-    fn port(&self, port: usize) -> (Side, &'a Neurons, Option<usize>) {
-        let side = self.synapses.instance.spec.ports[port].side;
-        let column = if let Binding::Column(column) = self.synapses.bindings[port] {
-            Some(column)
-        } else {
-            None
-        };
-        (
-            side,
-            &self.populations[self.synapses.end(side).population],
-            column,
-        )
-    }
-}
 
 /// How one slot is served.
 struct Feed {

@@ -36,10 +36,8 @@ impl Copies {
             self.populations = core.populations.iter().map(Neurons::working_copy).collect();
         }
         for (copy, original) in self.populations.iter_mut().zip(&core.populations) {
-            copy.instance.key = original.instance.key;
-            let pairs = copy.columns.iter_mut().zip(&original.columns);
-            for (to, from) in pairs.chain([(&mut copy.instance.shared, &original.instance.shared)])
-            {
+            copy.instance.follow(&original.instance);
+            for (to, from) in copy.columns.iter_mut().zip(&original.columns) {
                 to.copy_groups(from, 0..from.len());
             }
         }

@@ -6,9 +6,10 @@
 //! at a time, when its source next spikes. The arithmetic is the same, and so are the bits.
 
 use super::backlog::{Backlog, batches};
-use super::batch::{BATCH, Batch, Scope};
+use super::batch::{BATCH, Batch};
 use super::deliver::Deliver;
 use super::flight::Flights;
+use super::scope::Scope;
 use super::{Now, Task};
 use crate::cluster::Call;
 use crate::model::spec::Side;

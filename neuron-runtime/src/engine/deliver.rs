@@ -1,8 +1,9 @@
 //! Delivers the events of one pathway to one bundle.
 
-use super::batch::{Batch, Scope};
+use super::batch::Batch;
 use super::flight::Flights;
 use super::plain::PlainAdds;
+use super::scope::Scope;
 use super::{Now, Task};
 use crate::model::spec::Side;
 use crate::state::Core;

@@ -26,6 +26,7 @@ mod ranks;
 mod reader;
 mod sample;
 mod scatter;
+mod scope;
 mod spiking;
 mod sweep;
 mod tiling;

@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use neuron_lanes::bulk;
 
-use super::batch::Scope;
 use super::flight::Span;
 use super::scatter::{Each, Index, Lineup, Same, Sums, add_weights};
+use super::scope::Scope;
 use super::{Now, Task};
 use crate::column::{Column, Format, GROUP, View};
 use crate::launch::Launch;

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::batch::{BATCH, Batch, Scope};
+use super::batch::{BATCH, Batch};
 use super::reader::Reader;
+use super::scope::Scope;
 use super::{Now, Task};
 use crate::column::{Column, Format, View};
 use crate::error::Result;

@@ -1,6 +1,7 @@
 //! Runs a kernel on every synapse: clock-driven equations, summed variables and statements.
 
-use super::batch::{Batch, Scope};
+use super::batch::Batch;
+use super::scope::Scope;
 use super::{Now, Task};
 use crate::model::spec::KernelId;
 use crate::state::{Core, Neurons, Synapses};

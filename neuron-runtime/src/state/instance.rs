@@ -171,6 +171,14 @@ impl Instance {
         }
     }
 
+    /// Brings a clone up to date with all that can change while an engine lasts.
+    pub(crate) fn follow(&mut self, original: &Self) {
+        self.key = original.key;
+        self.tables.clone_from(&original.tables);
+        self.shared
+            .copy_groups(&original.shared, 0..original.shared.len());
+    }
+
     /// Runs statements that write shared values. `scratch` must have room for them.
     pub(crate) fn run_shared(&self, statements: ScalarFn, step: u64, scratch: &mut Vec<f64>) {
         scratch.clear();

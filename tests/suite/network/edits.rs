@@ -134,3 +134,37 @@ fn a_later_projection_hears_only_later_spikes() -> Outcome {
     assert!((net.values(cells, Counter::x)?[0] - 12e-3).abs() < 1e-15);
     Ok(())
 }
+
+#[test]
+fn every_thread_sees_what_is_changed_between_runs() -> Outcome {
+    neuron_model! {
+        struct Summing {
+            parameters: { p = 0; },
+            tables: { grid(t, i) : 1; },
+            equations: { x(t + dt) = x + p + s + c + grid(t, i) : 1; s : 1 (shared); c : 1 (constant); },
+        }
+    }
+    let mut net = network::<f64>(2);
+    let cells = net.add(Summing::default(), 128)?;
+    let grid = |value: f64| Table::by_neuron(second, [[value; 128]]);
+    net.set_table(cells, Summing::grid, grid(0.0))?;
+    let mut expected = 0.0;
+    for round in 0..6 {
+        match round {
+            1 => net.set_table(cells, Summing::grid, grid(1.0))?,
+            2 => net.set_shared(cells, Summing::s, 1.0)?,
+            3 => net.set(cells, Summing::c, 1.0)?,
+            4 => net.set_parameters(cells, |model| model.p(1.0))?,
+            5 => net.set_with(cells, Summing::x, |_| 0.0)?,
+            _ => {}
+        }
+        net.run(steps(1000))?;
+        expected = if round == 5 {
+            4000.0
+        } else {
+            expected + 1000.0 * f64::from(round)
+        };
+        assert_eq!(net.values(cells, Summing::x)?, [expected; 128], "{round}");
+    }
+    Ok(())
+}
