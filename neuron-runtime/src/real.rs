@@ -44,7 +44,7 @@ impl Sealed for f64 {
 }
 
 /// What the runtime needs of a precision.
-pub(crate) trait Number: Element + Stored + Zero + bytemuck::Pod {
+pub(crate) trait Number: Element + Stored + Zero {
     const PRECISION: Precision;
 }
 

@@ -2,6 +2,7 @@
 
 use super::batch::Batch;
 use super::flight::Flights;
+use super::lineup::Lineup;
 use super::plain::PlainAdds;
 use super::scope::Scope;
 use super::{Now, Task};
@@ -25,6 +26,7 @@ pub(super) struct Deliver {
     /// How many of the carried events are past.
     carried: usize,
     action: Action,
+    lineup: Option<Box<Lineup>>,
 }
 
 impl Deliver {
@@ -46,7 +48,14 @@ impl Deliver {
                 synapses.instance.kernels[spec.kernel],
             ))),
         };
+        let lineup = match (&action, &bundle.wiring) {
+            (Action::Add(adds), Wiring::Sparse(sparse)) if adds.are_uniform() => {
+                Lineup::new(sparse)
+            }
+            _ => None,
+        };
         Self {
+            lineup,
             place,
             pathway,
             routed,
@@ -94,11 +103,37 @@ impl Task for Deliver {
     }
 
     fn run(&mut self, now: &mut Now<'_>) {
+        if !self.deliver_lined_up(now) {
+            self.look_up(now);
+        }
+    }
+}
+
+impl Deliver {
+    /// Delivers this step's events if they are lined up, and says whether they were.
+    #[inline(always)]
+    fn deliver_lined_up(&self, now: &Now<'_>) -> bool {
+        let targets = self.lineup.as_ref().and_then(|lineup| lineup.at(now.step));
+        let (Some(targets), Action::Add(adds)) = (targets, &self.action) else {
+            return false;
+        };
+        adds.deliver_to(now.populations, targets);
+        true
+    }
+
+    #[inline(never)]
+    fn look_up(&mut self, now: &mut Now<'_>) {
         let scope = Scope::at(now, self.place);
         let bundle = scope.bundle;
         let waiting = &bundle.paths[self.pathway].carried[self.carried..];
         if !waiting.is_empty() {
             self.deliver_carried(scope, waiting);
+        } else if let Some(lineup) = &mut self.lineup {
+            let steps = now.step..self.flights.first_arrival_of(now.unknown_from);
+            lineup.fill(bundle.sparse(), &self.flights, now.history, steps);
+            if self.deliver_lined_up(now) {
+                return;
+            }
         }
         if let (Wiring::Matrix(matrix), Action::Add(adds)) = (&bundle.wiring, &self.action) {
             return adds.deliver_matrix(
@@ -111,25 +146,22 @@ impl Task for Deliver {
             rows(scope, self.pathway, self.routed),
             now.history,
             now.step,
-            &mut now.scratch.spans,
+            now.spans,
         );
-        if now.scratch.spans.is_empty() {
+        if now.spans.is_empty() {
             return;
         }
         match (&mut self.action, self.routed) {
-            (Action::Add(adds), _) => {
-                adds.deliver(scope, &now.scratch.spans, &mut now.scratch.lineup)
-            }
+            (Action::Add(adds), _) => adds.deliver(scope, now.spans),
             (Action::Run(batch), None) => {
-                now.scratch
-                    .spans
+                now.spans
                     .iter()
                     .for_each(|span| batch.push_range(scope, span.positions(), Some(span.trigger)));
                 batch.flush(scope);
             }
             (Action::Run(batch), Some(side)) => {
                 let (route, targets) = (bundle.route(self.pathway, side), &bundle.sparse().targets);
-                for span in now.scratch.spans.iter() {
+                for span in now.spans.iter() {
                     for &synapse in &route.synapses[span.positions()] {
                         let (source, target) = match side {
                             Side::Pre => (span.trigger, targets.get(synapse as usize)),

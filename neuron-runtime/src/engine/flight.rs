@@ -96,6 +96,11 @@ impl Flights {
         this
     }
 
+    /// The first step at which the events of `step` may arrive.
+    pub(super) fn first_arrival_of(&self, step: u64) -> u64 {
+        step + self.lag
+    }
+
     /// The events among `neurons` that are as old as the shortest delay.
     #[inline(always)]
     pub(super) fn arriving<'a>(

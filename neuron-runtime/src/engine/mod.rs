@@ -16,6 +16,7 @@ mod flight;
 mod flush;
 mod health;
 mod layout;
+mod lineup;
 mod messenger;
 mod neuron_tasks;
 pub(crate) mod offload;
@@ -51,7 +52,7 @@ use self::crew::Crew;
 use self::flight::Span;
 use self::plan::{Plan, Unit};
 use self::ranks::Relay;
-use self::scatter::Lineup;
+
 use self::tuner::Tuner;
 use self::worker::Segment;
 use crate::cluster::Call;
@@ -71,14 +72,11 @@ struct Now<'a> {
     populations: &'a [Neurons],
     step: u64,
     history: &'a mut [History],
+    /// The first step of which `history` may lack the events of other tiles.
+    unknown_from: u64,
     monitors: &'a [StateMonitor],
-    scratch: &'a mut Scratch,
-}
-
-/// A worker's working space.
-struct Scratch {
-    spans: Vec<Span>,
-    lineup: Box<Lineup>,
+    /// Working space.
+    spans: &'a mut Vec<Span>,
 }
 
 /// One job of one step on one tile, with whatever it keeps from step to step.

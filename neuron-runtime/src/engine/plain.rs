@@ -4,16 +4,17 @@
 use std::ops::Range;
 
 use neuron_lanes::bulk;
+use smallvec::SmallVec;
 
 use super::flight::Span;
-use super::scatter::{Each, Index, Lineup, Same, Sums, add_weights};
+use super::scatter::{Each, Index, Same, Sums, add_same, add_spans};
 use super::scope::Scope;
 use super::{Now, Task};
 use crate::column::{Column, Format, GROUP, View};
 use crate::launch::Launch;
 use crate::model::spec::Amount;
 use crate::real::{Number, Precision};
-use crate::state::Core;
+use crate::state::{Core, Neurons};
 use crate::wiring::{Carried, Targets, Wiring};
 
 #[derive(Clone, Copy)]
@@ -24,6 +25,9 @@ enum Weight {
 }
 
 struct Add {
+    population: usize,
+    /// The start of the bundle's tile.
+    first: u32,
     column: usize,
     gate: Option<usize>,
     weight: Weight,
@@ -32,38 +36,26 @@ struct Add {
 impl Add {
     /// The target variable and its gate, from the start of the bundle's tile.
     #[inline(always)]
-    fn views<'a>(&self, scope: Scope<'a>) -> (View<'a>, Option<View<'a>>) {
-        let (neurons, first) = (
-            &scope.populations[scope.synapses.post.population],
-            scope.bundle.tile.start,
-        );
-        (
-            neurons.view(self.column, first),
-            self.gate.map(|gate| neurons.view(gate, first)),
-        )
+    fn views<'a>(&self, populations: &'a [Neurons]) -> (View<'a>, Option<View<'a>>) {
+        let view = |column| populations[self.population].view(column, self.first);
+        (view(self.column), self.gate.map(view))
     }
 
-    fn deliver<R: Number, I: Index>(
-        &self,
-        scope: Scope<'_>,
-        targets: &[I],
-        spans: &[Span],
-        lineup: &mut Lineup,
-    ) {
-        let (values, gate) = self.views(scope);
+    fn deliver<R: Number, I: Index>(&self, scope: Scope<'_>, targets: &[I], spans: &[Span]) {
+        let (values, gate) = self.views(scope.populations);
         let sums = Sums::new(values, gate);
         match self.weight {
-            Weight::Same(weight) => lineup.add_same(sums, spans, targets, R::narrowed(weight)),
+            Weight::Same(weight) => add_spans(sums, spans, targets, Same(R::narrowed(weight))),
             Weight::Each(column, sign) => {
                 let weights = Each(scope.bundle.columns[column].slice(), R::narrowed(sign));
-                add_weights(sums, spans, targets, weights);
+                add_spans(sums, spans, targets, weights);
             }
         }
     }
 }
 
 /// The additions that make up a pathway.
-pub(super) struct PlainAdds(Vec<Add>);
+pub(super) struct PlainAdds(SmallVec<[Add; 1]>);
 
 impl PlainAdds {
     pub(super) fn new(scope: Scope<'_>, pathway: usize) -> Option<Self> {
@@ -78,6 +70,8 @@ impl PlainAdds {
             synapses.instance.spec.pathways[pathway].kernel,
         );
         let add = |(column, amount)| Add {
+            population: synapses.post.population,
+            first: scope.bundle.tile.start,
             column,
             gate: populations[synapses.post.population].gate_of(column),
             weight: match amount {
@@ -90,23 +84,23 @@ impl PlainAdds {
     }
 
     #[inline]
-    pub(super) fn deliver(&self, scope: Scope<'_>, spans: &[Span], lineup: &mut Lineup) {
+    pub(super) fn deliver(&self, scope: Scope<'_>, spans: &[Span]) {
         for add in &self.0 {
             match (
                 scope.synapses.instance.setup.precision,
                 &scope.bundle.sparse().targets,
             ) {
                 (Precision::Single, Targets::Short(targets)) => {
-                    add.deliver::<f32, _>(scope, targets, spans, lineup)
+                    add.deliver::<f32, _>(scope, targets, spans)
                 }
                 (Precision::Single, Targets::Long(targets)) => {
-                    add.deliver::<f32, _>(scope, targets, spans, lineup)
+                    add.deliver::<f32, _>(scope, targets, spans)
                 }
                 (Precision::Double, Targets::Short(targets)) => {
-                    add.deliver::<f64, _>(scope, targets, spans, lineup)
+                    add.deliver::<f64, _>(scope, targets, spans)
                 }
                 (Precision::Double, Targets::Long(targets)) => {
-                    add.deliver::<f64, _>(scope, targets, spans, lineup)
+                    add.deliver::<f64, _>(scope, targets, spans)
                 }
             }
         }
@@ -120,11 +114,27 @@ impl PlainAdds {
                     sign * scope.bundle.columns[column].get(event.synapse as usize)
                 }
             };
-            let (values, gate) = add.views(scope);
-            match values.format() {
-                Format::F32 => Sums::new(values, gate).add(&[event.target], Same(amount as f32)),
-                _ => Sums::new(values, gate).add(&[event.target], Same(amount)),
-            }
+            let (values, gate) = add.views(scope.populations);
+            add_same(values, gate, &[event.target], amount);
+        }
+    }
+
+    /// Whether no addition depends on the synapse.
+    pub(super) fn are_uniform(&self) -> bool {
+        self.0
+            .iter()
+            .all(|add| matches!(add.weight, Weight::Same(_)))
+    }
+
+    /// Makes uniform additions at these targets.
+    #[inline(always)]
+    pub(super) fn deliver_to(&self, populations: &[Neurons], targets: &[u16]) {
+        for add in &self.0 {
+            let Weight::Same(weight) = add.weight else {
+                unreachable!("only uniform additions are lined up")
+            };
+            let (values, gate) = add.views(populations);
+            add_same(values, gate, targets, weight);
         }
     }
 
@@ -134,7 +144,10 @@ impl PlainAdds {
             else {
                 unreachable!("the synapses of a matrix have no variables");
             };
-            let ((values, gate), isa) = (add.views(scope), scope.synapses.instance.setup.isa);
+            let ((values, gate), isa) = (
+                add.views(scope.populations),
+                scope.synapses.instance.setup.isa,
+            );
             // SAFETY: the closure uses no other view.
             unsafe {
                 values.lend(matrix.words_per_row * GROUP, gate, |values, gate| {

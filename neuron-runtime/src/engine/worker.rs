@@ -6,12 +6,12 @@ use std::time::Instant;
 
 use super::copies::Copies;
 use super::exchange::{Abandoned, Exchange};
+use super::flight::Span;
 use super::health::{CHECK_INTERVAL, Fault};
 use super::messenger::Messenger;
 use super::plan::{Half, Plan, Unit};
 use super::ranks::Relay;
-use super::scatter::Lineup;
-use super::{Now, Scratch, lock};
+use super::{Now, lock};
 use crate::monitor::{EventMonitors, StateMonitor};
 use crate::state::{Core, History};
 
@@ -42,7 +42,7 @@ pub(super) struct Worker {
     pub(super) fault: Option<Fault>,
     pub(super) copies: Copies,
     index: usize,
-    scratch: Scratch,
+    spans: Vec<Span>,
     messenger: Messenger,
 }
 
@@ -56,10 +56,7 @@ impl Worker {
             copies: Copies::default(),
             index,
             // A large block costs nothing until it is used, and shares no cache line with others.
-            scratch: Scratch {
-                spans: Vec::with_capacity(1 << 16),
-                lineup: Lineup::new(),
-            },
+            spans: Vec::with_capacity(1 << 16),
             messenger: Messenger::new(index),
         }
     }
@@ -117,8 +114,9 @@ impl Worker {
             populations: self.copies.or(segment.core),
             step: 0,
             history: &mut self.history,
+            unknown_from: window.start,
             monitors: segment.states,
-            scratch: &mut self.scratch,
+            spans: &mut self.spans,
         };
         let mut clock = segment.timing.then(Instant::now);
         for unit in &mut self.units {
@@ -176,8 +174,10 @@ impl Worker {
                 populations: self.copies.or(segment.core),
                 step,
                 history: &mut self.history,
+                // The exchange comes between the halves.
+                unknown_from: step + half as u64,
                 monitors: segment.states,
-                scratch: &mut self.scratch,
+                spans: &mut self.spans,
             };
             self.units
                 .iter_mut()
