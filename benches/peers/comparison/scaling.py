@@ -8,13 +8,15 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 
 from .peer import weighed
 from .simulators import REPOSITORY, TARGET
 
 PLAIN, NATIVE = TARGET, TARGET / "native"
 EXAMPLES = ("cuba", "coba", "cobahh", "brunel", "brunel_stdp")
-ROUNDS = 5
+ROUNDS = 21
+FEW_ROUNDS = 7
 
 Row = tuple[str, str]
 
@@ -26,6 +28,9 @@ class Run:
     seconds: float
     synapses: int
     peak_bytes: int
+
+
+Series = tuple[Run, ...]
 
 
 def _build(target: Path, *examples: str) -> None:
@@ -44,17 +49,22 @@ def _run(line: str, target: Path = PLAIN) -> Run:
         return Run(result["run_s"], result["synapses"], int(report.read_text()))
 
 
-def _best(*runs: str | tuple[str, Path], rounds: int = ROUNDS) -> list[Run]:
-    """The fastest of each. They take turns, so that a slow spell of the machine hits them all."""
+def _in_turns(*runs: str | tuple[str, Path], rounds: int = ROUNDS) -> list[Series]:
+    """Runs each so many times. They take turns, so that a slow spell hits them all."""
     pairs = [(run, PLAIN) if isinstance(run, str) else run for run in runs]
     results = [[_run(*pair) for pair in pairs] for _ in range(rounds)]
-    return [min(column, key=lambda run: run.seconds) for column in zip(*results, strict=True)]
+    return list(zip(*results, strict=True))
+
+
+def _ratio(above: Series, below: Series) -> float:
+    """The median over the rounds. Best times would compare who had the luckiest moment."""
+    return median(a.seconds / b.seconds for a, b in zip(above, below, strict=True))
 
 
 def _threads() -> Iterator[Row]:
     for name in ("cobahh", "brunel"):
-        one, two = _best(f"{name} --threads 1", f"{name} --threads 2")
-        yield f"`{name}`: one thread over two", f"{one.seconds / two.seconds:.2f}"
+        one, two = _in_turns(f"{name} --threads 1", f"{name} --threads 2")
+        yield f"`{name}`: one thread over two", f"{_ratio(one, two):.2f}"
     for neurons, duration in (
         (10, 50),
         (100, 30),
@@ -65,30 +75,32 @@ def _threads() -> Iterator[Row]:
     ):
         line = f"cuba --neurons {neurons} --duration {duration}"
         lines = (line, f"{line} --threads 1", f"{line} --threads 2")
-        default, *fixed = _best(*lines, rounds=2 if neurons > 10**5 else ROUNDS)
-        ratio = default.seconds / min(run.seconds for run in fixed)
+        default, *fixed = _in_turns(*lines, rounds=FEW_ROUNDS if neurons > 10**5 else ROUNDS)
+        ratio = max(_ratio(default, series) for series in fixed)
         yield (
             f"`cuba`, {neurons:,} neurons: default over the better of 1 and 2 threads",
             f"{ratio:.2f}",
         )
-    two, many = _best("cuba --threads 2", "cuba --threads 16")
-    yield "`cuba`: 16 threads asked for over 2", f"{many.seconds / two.seconds:.2f}"
+    two, many = _in_turns("cuba --threads 2", "cuba --threads 16")
+    yield "`cuba`: 16 threads asked for over 2", f"{_ratio(many, two):.2f}"
 
 
 def _sizes() -> Iterator[Row]:
-    small, large = _best(
-        *(f"cuba --threads 1 --neurons {n} --duration 0.2" for n in (40_000, 400_000)), rounds=3
+    small, large = _in_turns(
+        *(f"cuba --threads 1 --neurons {n} --duration 0.2" for n in (40_000, 400_000)),
+        rounds=FEW_ROUNDS,
     )
     yield (
         "`cuba`: cost of a neuron's step with 400,000 over 40,000",
-        f"{large.seconds / small.seconds / 10:.2f}",
+        f"{_ratio(large, small) / 10:.2f}",
     )
     line = "cuba --threads 1 --unrecorded"
-    short, long = _best(line, f"{line} --duration 100", rounds=3)
-    yield "`cuba`: 100 s over 10 s, in time", f"{long.seconds / short.seconds:.1f}"
-    yield "`cuba`: 100 s over 10 s, in peak memory", f"{long.peak_bytes / short.peak_bytes:.2f}"
-    recorded, unrecorded = _best("cuba --threads 1", line, rounds=3 * ROUNDS)
-    yield "`cuba`: recording every spike over none", f"{recorded.seconds / unrecorded.seconds:.2f}"
+    short, long = _in_turns(line, f"{line} --duration 100", rounds=FEW_ROUNDS)
+    yield "`cuba`: 100 s over 10 s, in time", f"{_ratio(long, short):.1f}"
+    growth = long[0].peak_bytes / short[0].peak_bytes
+    yield "`cuba`: 100 s over 10 s, in peak memory", f"{growth:.2f}"
+    recorded, unrecorded = _in_turns("cuba --threads 1", line)
+    yield "`cuba`: recording every spike over none", f"{_ratio(recorded, unrecorded):.2f}"
     brunel = _run("brunel --unrecorded")
     yield (
         "`brunel`: peak bytes of the whole process per synapse",
@@ -99,10 +111,10 @@ def _sizes() -> Iterator[Row]:
 def _builds() -> Iterator[Row]:
     for name in EXAMPLES:
         line = f"{name} --threads 1" + (" --duration 0.2" if name == "brunel_stdp" else "")
-        plain, native = _best(line, (line, NATIVE), rounds=3)
+        plain, native = _in_turns(line, (line, NATIVE), rounds=FEW_ROUNDS)
         yield (
             f"`{name}`: no flags over `target-cpu=native`",
-            f"{plain.seconds / native.seconds:.2f}",
+            f"{_ratio(plain, native):.2f}",
         )
     # A release build is not incremental, so a touch costs what an edit does.
     (REPOSITORY / "examples" / "cobahh.rs").touch()

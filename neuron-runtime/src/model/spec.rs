@@ -322,11 +322,17 @@ impl ModelSpec {
         let slots = self
             .update
             .map_or(&[][..], |kernel| self.kernels[kernel].slots);
-        slots
-            .iter()
-            .filter_map(|slot| match (slot.place, slot.kind, slot.access) {
-                (Place::Own(column), Kind::Real, Access::Write) => Some(column),
-                _ => None,
-            })
+        slots.iter().filter_map(Slot::written_real)
+    }
+}
+
+impl Slot {
+    /// The model's own real column that it writes, if it does.
+    #[inline(always)]
+    pub(crate) fn written_real(&self) -> Option<usize> {
+        match (self.place, self.kind, self.access) {
+            (Place::Own(column), Kind::Real, Access::Write) => Some(column),
+            _ => None,
+        }
     }
 }

@@ -200,19 +200,31 @@ impl<M: Compiled> Body<M> {
     #[inline(always)]
     pub(super) fn finish(&mut self) -> Result<()> {
         if self.clock.step.is_multiple_of(FLUSH_INTERVAL) {
-            for column in M::SPEC.integrated() {
-                if self.columns()[column].abs() < negligible(Precision::Double) {
-                    self.columns_mut()[column] = 0.0;
-                }
-            }
+            self.flush();
         }
         self.clock.step += 1;
-        for column in M::SPEC.integrated() {
-            if !self.columns()[column].is_finite() {
+        // This form of `integrated` is unrolled at compile time.
+        for slot in M::SPEC
+            .update
+            .map_or(&[][..], |kernel| M::SPEC.kernels[kernel].slots)
+        {
+            if let Some(column) = slot.written_real()
+                && !self.columns()[column].is_finite()
+            {
                 return Err(self.not_finite(column));
             }
         }
         Ok(())
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn flush(&mut self) {
+        for column in M::SPEC.integrated() {
+            if self.columns()[column].abs() < negligible(Precision::Double) {
+                self.columns_mut()[column] = 0.0;
+            }
+        }
     }
 
     #[cold]
