@@ -8,6 +8,8 @@ from xml.etree import ElementTree
 from comparison import chart, report
 from comparison.peer import Measurement
 from comparison.results import Results
+from comparison.simulators import RunError
+from comparison.turns import in_turns
 from comparison.workloads import BRIAN2, OURS, Job
 
 
@@ -33,6 +35,23 @@ class ComparisonTest(unittest.TestCase):
         self.assertIn("| Brian2, 1 thread, f64 | 4.5 |", text)
         self.assertIn("| Brian2, best against best | 9.0 |", text)
         self.assertEqual(list(self.results.disagreements()), [])
+
+    def test_runs_take_turns_and_the_median_counts(self) -> None:
+        order: list[str] = []
+        times = iter([0.9, 0.1, 0.3])
+
+        def steady() -> Measurement:
+            order.append("steady")
+            return Measurement("1.0", 1, 1, [1.0], next(times), 0.01, 1)
+
+        def failing() -> Measurement:
+            order.append("failing")
+            raise RunError
+
+        outcomes = in_turns({"steady": steady, "failing": failing}, rounds=3)
+        self.assertEqual(order, ["steady", "failing", "steady", "steady"])
+        self.assertEqual(outcomes["steady"], Measurement("1.0", 1, 1, [1.0], 0.3, 0.01, 1))
+        self.assertIsInstance(outcomes["failing"], RunError)
 
     def test_another_network_is_noticed(self) -> None:
         self._add(BRIAN2, threads=1, run_s=0.9, rate=8.0, synapses=160_000)

@@ -4,6 +4,7 @@ The run time is Brian2's own timer around its loop. Spikes are counted, not stor
 """
 
 import os
+import sys
 import tempfile
 import time
 from dataclasses import dataclass, field, replace
@@ -14,7 +15,7 @@ import brian2
 import numpy as np
 from brian2 import Hz, ms, mV, second
 
-from .peer import Measurement, fastest, parser, weighed
+from .peer import Measurement, parser, weighed
 
 ALL, EXCITATORY, INHIBITORY = (0, 5), (0, 4), (4, 5)
 """Parts of the one population, in fifths."""
@@ -216,10 +217,8 @@ class Standalone:
 
 
 def main() -> None:
-    """Compiles one workload, and prints its fastest run."""
-    flags = parser(MODELS)
-    flags.add_argument("--repeats", type=int, default=1)
-    options = flags.parse_args()
+    """Compiles one workload, and runs it once for each line of input."""
+    options = parser(MODELS).parse_args()
     brian2.set_device("cpp_standalone", build_on_run=False)
     standalone = brian2.prefs.devices.cpp_standalone
     standalone.openmp_threads = (
@@ -235,7 +234,8 @@ def main() -> None:
         program = Standalone(
             MODELS[options.workload], options.neurons, options.duration, Path(folder)
         )
-        fastest(program.measure, options.repeats).report()
+        for _ in sys.stdin:
+            program.measure().report()
 
 
 if __name__ == "__main__":

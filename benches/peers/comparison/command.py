@@ -4,12 +4,13 @@ import argparse
 import math
 import os
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 from . import chart, machine, report
-from .peer import PATIENCE_S
 from .results import Results
 from .simulators import REPOSITORY, TARGET, RunError, Simulators
+from .turns import PATIENCE_S, in_turns
 from .workloads import BRIAN2, MICROCIRCUIT, NEST, OURS, WORKLOADS, Job, jobs
 
 SIMULATORS = {"ours": OURS, "brian2": BRIAN2, "nest": NEST}
@@ -34,8 +35,8 @@ def _parse() -> argparse.Namespace:
     add(
         "--repeats",
         type=int,
-        default=5,
-        help=f"at most, and none after {PATIENCE_S:g} s (default 5)",
+        default=9,
+        help=f"at most, and none after {PATIENCE_S:g} s (default 9)",
     )
     add("--resume", action="store_true", help="measure only what has no result yet")
     add(
@@ -73,23 +74,26 @@ def _measure(options: argparse.Namespace, results: Results) -> list[str]:
     chosen = [job for job in possible if job.simulator in wanted]
     if options.resume:
         chosen = [job for job in chosen if job not in results]
-    simulators = Simulators(options.python, options.repeats)
+    simulators = Simulators(options.python)
     for job in chosen:
         simulators.prepare(job)
     kept = set(possible) - set(chosen)
     results.discard(lambda job: job.workload in options.workloads and job not in kept)
     failures = []
-    for number, job in enumerate(chosen, 1):
-        label = f"{job.workload}, {job.contender}, {job.setting}"
-        print(f"[{number}/{len(chosen)}] {label}: ", end="", file=sys.stderr, flush=True)
-        try:
-            measured = simulators.measure(job)
-        except RunError as error:
-            failures.append(label)
-            print(error, file=sys.stderr)
-        else:
-            results.add(job, measured)
-            print(f"{report.figure(measured.run_s)} s", file=sys.stderr)
+    for workload in dict.fromkeys(job.workload for job in chosen):
+        print(f"measuring {workload}", file=sys.stderr)
+        with ExitStack() as stack:
+            its = (job for job in chosen if job.workload == workload)
+            runners = {job: stack.enter_context(simulators.runner(job)) for job in its}
+            outcomes = in_turns(runners, max(options.repeats, 1))
+        for job, outcome in outcomes.items():
+            label = f"{job.workload}, {job.contender}, {job.setting}"
+            if isinstance(outcome, RunError):
+                failures.append(label)
+                print(f"{label}: {outcome}", file=sys.stderr)
+            else:
+                results.add(job, outcome)
+                print(f"{label}: {report.figure(outcome.run_s)} s", file=sys.stderr)
     return failures
 
 

@@ -1,15 +1,11 @@
-"""The flags and the JSON line that the peers share, and how any run is repeated and weighed."""
+"""The flags and the JSON line that the peers share, and how any run is weighed."""
 
 import argparse
 import json
 import sys
-import time
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from pathlib import Path
-
-PATIENCE_S = 10.0
-"""A run is repeated only while its repeats have taken less than this."""
 
 
 @dataclass(frozen=True)
@@ -28,16 +24,7 @@ class Measurement:
 
     def report(self) -> None:
         """Prints the JSON line."""
-        print(json.dumps(asdict(self)))
-
-
-def fastest(measure: Callable[[], Measurement], repeats: int) -> Measurement:
-    """The fastest of up to `repeats` runs: whatever else the machine does only adds time."""
-    deadline = time.monotonic() + PATIENCE_S
-    runs = [measure()]
-    while len(runs) < repeats and time.monotonic() < deadline:
-        runs.append(measure())
-    return min(runs, key=lambda run: run.run_s)
+        print(json.dumps(asdict(self)), flush=True)
 
 
 def weighed(command: list[str], report: Path) -> list[str]:

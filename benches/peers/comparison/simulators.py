@@ -7,11 +7,12 @@ import subprocess
 import sys
 import tempfile
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 
-from .peer import Measurement, fastest, weighed
+from .peer import Measurement, weighed
 from .workloads import BRIAN2, NEST, Job
 
 PEERS = Path(__file__).resolve().parents[1]
@@ -26,9 +27,8 @@ class RunError(Exception):
 class Simulators:
     """Makes each simulator ready when it is first needed."""
 
-    def __init__(self, python: Path | None, repeats: int) -> None:
+    def __init__(self, python: Path | None) -> None:
         self._given_python = python
-        self._repeats = repeats
         self._examples: dict[str, str] = {}
 
     def prepare(self, job: Job) -> None:
@@ -38,14 +38,18 @@ class Simulators:
         elif job.workload not in self._examples:
             self._examples[job.workload] = _build_example(job.workload)
 
-    def measure(self, job: Job) -> Measurement:
-        """The fastest of the job's runs."""
+    @contextmanager
+    def runner(self, job: Job) -> Iterator[Callable[[], Measurement]]:
+        """What runs the job once, as often as it is called."""
         self.prepare(job)
-        if job.simulator == BRIAN2:  # it repeats by itself, to compile only once
-            return self._run_peer("brian2_peer", job, "--repeats", str(self._repeats))
-        if job.simulator == NEST:
-            return fastest(lambda: self._run_peer("nest_peer", job), self._repeats)
-        return fastest(lambda: self._run_example(job), self._repeats)
+        if job.simulator == BRIAN2:  # it stays, to compile only once
+            with _resident(self._peer("brian2_peer", job)) as run:
+                yield run
+        elif job.simulator == NEST:
+            command = self._peer("nest_peer", job)
+            yield lambda: Measurement(**json.loads(_output(*command).splitlines()[-1]))
+        else:
+            yield lambda: self._run_example(job)
 
     @cached_property
     def _python(self) -> Path:
@@ -56,9 +60,8 @@ class Simulators:
         manifest = tomllib.loads((REPOSITORY / "Cargo.toml").read_text(encoding="utf-8"))
         return str(manifest["workspace"]["package"]["version"])
 
-    def _run_peer(self, module: str, job: Job, *flags: str) -> Measurement:
-        command = [str(self._python), "-m", f"comparison.{module}", job.workload]
-        return Measurement(**json.loads(_output(*command, *job.flags(), *flags).splitlines()[-1]))
+    def _peer(self, module: str, job: Job) -> list[str]:
+        return [str(self._python), "-m", f"comparison.{module}", job.workload, *job.flags()]
 
     def _run_example(self, job: Job) -> Measurement:
         command = [self._examples[job.workload], *job.flags(), "--json"]
@@ -76,6 +79,30 @@ class Simulators:
                 build_s=line["build_s"],
                 peak_bytes=int(report.read_text()),
             )
+
+
+@contextmanager
+def _resident(command: list[str]) -> Iterator[Callable[[], Measurement]]:
+    """A peer that starts at the first call, and answers each empty line with a measurement."""
+    peers: list[subprocess.Popen[str]] = []
+
+    def run() -> Measurement:
+        if not peers:
+            pipe = subprocess.PIPE
+            peers.append(subprocess.Popen(command, cwd=PEERS, stdin=pipe, stdout=pipe, text=True))
+        peer = peers[0]
+        with suppress(BrokenPipeError):
+            print(file=peer.stdin, flush=True)
+        for line in peer.stdout or ():
+            if line.startswith("{"):
+                return Measurement(**json.loads(line))
+        raise RunError(f"{' '.join(command)} ended with status {peer.wait()}")
+
+    try:
+        yield run
+    finally:
+        for peer in peers:
+            peer.communicate()
 
 
 def _output(*command: str, cwd: Path = PEERS) -> str:
