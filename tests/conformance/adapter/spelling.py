@@ -11,7 +11,7 @@ KEYWORDS = frozenset(
         static struct trait true try type typeof unsafe unsized use virtual where while yield""",
     )
 )
-RESERVED = frozenset({"self", "Self", "super", "crate", "new", "default", "clone"})
+RESERVED = frozenset({"self", "Self", "super", "crate", "new", "default", "clone", "listing"})
 RESERVED_IN_SYNAPSES = RESERVED | {"on_pre", "on_post"}
 
 
