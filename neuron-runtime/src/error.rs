@@ -91,24 +91,27 @@ pub(crate) use ensure;
 
 /// An empty vector with room for `len` items, or an error if memory cannot hold them.
 pub(crate) fn try_with_capacity<T>(len: usize, what: &str) -> Result<Vec<T>> {
-    let mut items = Vec::new();
-    ensure!(
-        len.saturating_mul(size_of::<T>()) <= crate::limits::MAX_ALLOCATION
-            && items.try_reserve_exact(len).is_ok(),
-        TooLarge: "there is not enough memory for {len} {what}"
-    );
-    crate::memory::prefer_huge_pages(items.as_ptr(), len);
-    Ok(items)
+    try_allocate(len, what, || {
+        let mut items = Vec::new();
+        items.try_reserve_exact(len).ok().map(|()| items)
+    })
 }
 
 /// Zeros that cost nothing until they are used, or an error that names `what`.
 pub(crate) fn try_zeros<T: bytemuck::Zeroable>(len: usize, what: &str) -> Result<Vec<T>> {
+    try_allocate(len, what, || bytemuck::try_zeroed_vec(len).ok())
+}
+
+fn try_allocate<T>(
+    len: usize,
+    what: &str,
+    allocate: impl FnOnce() -> Option<Vec<T>>,
+) -> Result<Vec<T>> {
     let possible = len.saturating_mul(size_of::<T>()) <= crate::limits::MAX_ALLOCATION;
-    let zeros = possible
-        .then(|| bytemuck::try_zeroed_vec(len).ok())
-        .flatten();
-    let message = || format!("there is not enough memory for {len} {what}");
-    let zeros: Vec<T> = zeros.ok_or_else(|| Error::new(ErrorKind::TooLarge, message()))?;
-    crate::memory::prefer_huge_pages(zeros.as_ptr(), len);
-    Ok(zeros)
+    let items = possible.then(allocate).flatten().ok_or_else(|| {
+        let message = format!("there is not enough memory for {len} {what}");
+        Error::new(ErrorKind::TooLarge, message)
+    })?;
+    crate::memory::prefer_huge_pages(items.as_ptr(), len);
+    Ok(items)
 }

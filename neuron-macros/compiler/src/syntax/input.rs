@@ -78,10 +78,12 @@ fn refuse_own_traits(traits: &[Ident]) -> Result<(), Diagnostic> {
             .iter()
             .any(|own| *name == own)
     };
-    traits.iter().find(is_own).map_or(Ok(()), |name| {
-let message = format!("do not derive `{name}`: a model is `Clone`, `Copy` and `Debug` already, and a neuron is `Default`");
-Err(Diagnostic::new(&name.span().into(), message))
-})
+    let Some(name) = traits.iter().find(is_own) else {
+        return Ok(());
+    };
+    let reason = "a model is `Clone`, `Copy` and `Debug` already, and a neuron is `Default`";
+    let message = format!("do not derive `{name}`: {reason}");
+    Err(Diagnostic::new(&name.span().into(), message))
 }
 
 /// Looks into the invisible group that `macro_rules!` puts around `$body:block` and the like.
@@ -112,4 +114,19 @@ fn braces(tree: Option<&TokenTree>) -> Result<Group, Diagnostic> {
 fn expected(what: &str, found: Option<&TokenTree>) -> Diagnostic {
     let span = found.map_or_else(Span::call_site, TokenTree::span);
     Diagnostic::new(&span.into(), format!("expected {what}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use quote::quote;
+
+    #[test]
+    fn only_traits_that_a_model_lacks_can_be_derived() {
+        let expand = |traits| {
+            crate::neuron_model(quote!(#[derive(#traits)] struct A { equations: "x : 1", }))
+                .to_string()
+        };
+        assert!(expand(quote!(PartialEq, std::fmt::Debug)).contains("do not derive `Debug`"));
+        assert!(!expand(quote!(PartialEq)).contains("compile_error"));
+    }
 }
