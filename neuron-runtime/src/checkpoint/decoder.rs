@@ -3,8 +3,10 @@
 use std::fmt::Display;
 use std::io::{self, Read, SeekFrom};
 
+use super::encoder::type_code;
 use super::{END, MAGIC, Source, VERSION};
 use crate::bytes;
+use crate::column::Format;
 use crate::error::{Error, ErrorKind, Result, ensure, try_with_capacity};
 
 /// The checksum and the mark after it.
@@ -29,8 +31,18 @@ fn unreadable(cause: io::Error) -> Error {
     Error::new(ErrorKind::Io, cause.to_string())
 }
 
+/// How a file has the values of a column.
+#[derive(Clone, Copy)]
+pub(super) struct ColumnType {
+    /// The bytes of a value in memory.
+    pub(super) width: usize,
+    /// Whether the file has `f32` where memory has `f64`.
+    is_narrower: bool,
+}
+
 pub(super) struct Decoder<'a> {
     source: &'a mut dyn Source,
+    pub(super) version: u32,
     /// The bytes before the trailer that have yet to be read.
     left: u64,
     so_far: crc32fast::Hasher,
@@ -59,8 +71,8 @@ impl<'a> Decoder<'a> {
         ensure!(MAGIC.starts_with(magic), Damaged: "it is not a checkpoint");
         let version = bytes::words(version).next().unwrap_or(VERSION);
         ensure!(
-            version == VERSION,
-            Unsupported: "it has version {version} of the format, but this program reads version {VERSION}"
+            (1..=VERSION).contains(&version),
+            Unsupported: "it has version {version} of the format, but this program reads versions 1 to {VERSION}"
         );
         let body = len.checked_sub((head.len() + TRAILER) as u64);
         let (Some(left), Some(&checksum), true) =
@@ -74,6 +86,7 @@ impl<'a> Decoder<'a> {
         so_far.update(&head);
         Ok(Self {
             source,
+            version,
             left,
             so_far,
             checksum,
@@ -154,6 +167,33 @@ impl<'a> Decoder<'a> {
     pub(super) fn text(&mut self) -> Result<String> {
         let len = self.count(1)?;
         String::from_utf8(self.bytes(len)?).map_err(|_| damaged("a text is not UTF-8"))
+    }
+
+    /// Reads the type of a column that is held in `format`, and says how the file has it. Version 1
+    /// has the times of an `f32` network as `f32`.
+    pub(super) fn column_type(&mut self, format: Format) -> Result<ColumnType> {
+        let code = self.u8()?;
+        let is_narrower =
+            self.version == 1 && format == Format::F64 && code == type_code(Format::F32);
+        sound!(
+            is_narrower || code == type_code(format),
+            "a variable has the wrong type"
+        );
+        Ok(ColumnType {
+            width: bytes::width(format),
+            is_narrower,
+        })
+    }
+
+    /// The bytes of `len` values, in the format that the column is held in.
+    pub(super) fn values(&mut self, column: ColumnType, len: usize) -> Result<Vec<u8>> {
+        if !column.is_narrower {
+            return self.bytes(len * column.width);
+        }
+        let (narrow, mut wide) = (self.bytes(len * 4)?, try_with_capacity(len * 8, "bytes")?);
+        let widen = |bits| f64::from(f32::from_bits(bits)).to_le_bytes();
+        wide.extend(bytes::words(&narrow).flat_map(widen));
+        Ok(wide)
     }
 
     pub(super) fn packed(&mut self, len: usize) -> Result<Vec<u32>> {

@@ -11,7 +11,7 @@ mod synapses;
 
 use std::io::{self, Read, Seek, Write};
 
-use self::decoder::{Decoder, damaged};
+use self::decoder::{Decoder, damaged, sound};
 use self::encoder::{Encoder, Sealed};
 pub(crate) use self::outline::Outline;
 use crate::cluster::Call;
@@ -23,7 +23,7 @@ use crate::team::Team;
 
 const MAGIC: [u8; 8] = *b"\x89NRNCKP\n";
 const END: [u8; 8] = *b"\nNRNEND\n";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 /// What a checkpoint holds.
 #[derive(Clone)]
@@ -41,6 +41,7 @@ pub(crate) fn write(core: &Core, followed: &[Followed], out: &mut dyn Write) -> 
         Outline::of(core).write(head);
         head.u64(core.seed);
         head.u64(core.step);
+        head.f64(core.overshoot);
     });
     for neurons in &core.populations {
         out.put(|part| objects::write_neurons(neurons, core.step, part));
@@ -88,6 +89,7 @@ fn read_body(like: &Core, team: &Team, input: &mut Decoder<'_>) -> Result<State>
         let table = objects::read_instance(&mut new.instance, input)
             .and_then(|()| synapses::read(&new, core, input));
         new.import(&ranks.agree(Call::Load, table)?, new.site(core, team))?;
+        (0..new.instance.spec.columns.len()).for_each(|column| new.accept_infinities(column));
         core.projections.push(new);
     }
     Ok(state)
@@ -98,6 +100,10 @@ fn read_all_but_synapses(like: &Core, input: &mut Decoder<'_>) -> Result<State> 
     let mut core = Core::new(like.setup, input.u64()?);
     core.step = input.u64()?;
     ensure!(core.step <= MAX_STEPS, TooLarge: "its clock is beyond step {MAX_STEPS}");
+    if input.version >= 2 {
+        core.overshoot = input.f64()?;
+        sound!(core.overshoot.abs() <= 1.0, "its clock is out of range");
+    }
     for index in 0..like.populations.len() {
         let neurons = objects::read_neurons(&like.populations, index, core.step, input)?;
         core.populations.push(neurons);
@@ -118,7 +124,10 @@ pub(crate) fn fingerprint(core: &Core) -> Vec<(String, u32)> {
     };
     let mut sums = vec![
         sum("the seed", &|part| part.u64(core.seed)),
-        sum("the time", &|part| part.u64(core.step)),
+        sum("the time", &|part| {
+            part.u64(core.step);
+            part.f64(core.overshoot);
+        }),
     ];
     let outline = Outline::of(core);
     let sections = outline.sections(core);

@@ -5,7 +5,6 @@ use neuron_lanes::bulk::CountTable;
 use super::decoder::{Decoder, damaged, sound};
 use super::encoder::{Encoder, type_code};
 use crate::bytes;
-use crate::column::Format;
 use crate::error::Result;
 use crate::limits::MAX_STEPS;
 use crate::model::spec::{ModelSpec, Role};
@@ -24,14 +23,6 @@ pub(super) fn kept_columns(spec: &ModelSpec) -> impl Iterator<Item = (usize, &st
             )
         })
         .map(|(index, column)| (index, column.name))
-}
-
-pub(super) fn expect_type(input: &mut Decoder<'_>, format: Format) -> Result<()> {
-    sound!(
-        input.u8()? == type_code(format),
-        "a variable has the wrong type"
-    );
-    Ok(())
 }
 
 pub(super) fn write_instance(instance: &Instance, out: &mut Encoder) {
@@ -159,8 +150,8 @@ pub(super) fn read_neurons(
     read_instance(&mut neurons.instance, input)?;
     input.named("variable", kept_columns(spec), |input, index| {
         let column = &neurons.columns[index];
-        expect_type(input, column.format())?;
-        let values = input.bytes(len * bytes::width(column.format()))?;
+        let stored = input.column_type(column.format())?;
+        let values = input.values(stored, len)?;
         bytes::decode(&values, column.view(), 0);
         Ok(())
     })?;
@@ -184,6 +175,8 @@ pub(super) fn read_neurons(
             "the spikes of a source are out of range or out of order"
         );
     }
+    neurons.forget_lent_copies();
+    neurons.accept_all_infinities()?;
     neurons.derive(step);
     Ok(neurons)
 }

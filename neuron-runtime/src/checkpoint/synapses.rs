@@ -5,9 +5,9 @@
 
 use std::ops::Range;
 
-use super::decoder::{Decoder, sound};
+use super::decoder::{ColumnType, Decoder, sound};
 use super::encoder::{Encoder, Sealed, type_code};
-use super::objects::{expect_type, kept_columns};
+use super::objects::kept_columns;
 use crate::bytes;
 use crate::error::Result;
 use crate::limits::{MAX_DELAY_STEPS, MAX_SYNAPSES};
@@ -119,8 +119,8 @@ struct Found<'a> {
     seen: usize,
     positions: Vec<u32>,
     pairs: Pairs,
-    /// In the order of the file: the position of each column, the width of a value, and the values.
-    columns: Vec<(usize, usize, Vec<u8>)>,
+    /// In the order of the file: the position of each column, its type, and the values.
+    columns: Vec<(usize, ColumnType, Vec<u8>)>,
     /// In the order of the file. Events have their synapse's position in the whole projection.
     pathways: Vec<(usize, Delays, Vec<InFlight>)>,
 }
@@ -132,8 +132,8 @@ impl<'a> Found<'a> {
         let (mut columns, mut pathways) = (Vec::new(), Vec::new());
         input.named("variable", kept_columns(spec), |input, index| {
             let format = core.setup.precision.format(spec.columns[index].kind);
-            columns.push((index, bytes::width(format), Vec::new()));
-            expect_type(input, format)
+            columns.push((index, input.column_type(format)?, Vec::new()));
+            Ok(())
         })?;
         let names = spec.pathways.iter().map(|it| it.name).enumerate();
         input.named("pathway", names, |input, index| {
@@ -177,10 +177,10 @@ impl<'a> Found<'a> {
         keep(&mut self.positions, &positions);
         keep(&mut self.pairs.sources, &sources);
         keep(&mut self.pairs.targets, &targets);
-        for (_, width, values) in &mut self.columns {
-            let block = input.bytes(len * *width)?;
+        for (_, stored, values) in &mut self.columns {
+            let (block, width) = (input.values(*stored, len)?, stored.width);
             for run in kept.chunk_by(|a, b| a + 1 == *b) {
-                values.extend_from_slice(&block[run[0] * *width..][..run.len() * *width]);
+                values.extend_from_slice(&block[run[0] * width..][..run.len() * width]);
             }
         }
         for (_, delays, _) in &mut self.pathways {

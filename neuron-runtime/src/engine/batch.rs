@@ -50,6 +50,8 @@ pub(super) struct Batch {
     /// The synapse from which the next range that is run prefetches half its own length.
     pub(super) ahead: Option<usize>,
     sharing: Sharing,
+    /// Whether the kernel gives the terms of summed variables.
+    is_summed: bool,
     /// For each target of the tile, whether it is in the batch. Empty unless that matters.
     present: Vec<bool>,
 }
@@ -116,6 +118,7 @@ impl Batch {
             needs_targets: needs(Side::Post, Place::J),
             ahead: None,
             sharing,
+            is_summed: entry.is_summed,
             present: vec![
                 false;
                 if sharing == Sharing::DistinctTargets {
@@ -350,6 +353,10 @@ impl Batch {
                 (Place::Port(port), _) => {
                     let (side, neurons, Some(column)) = scope.port(port) else {
                         continue;
+                    };
+                    let column = match self.is_summed {
+                        true => neurons.sum_column(column),
+                        false => column,
                     };
                     let at = if side == Side::Pre {
                         &self.sources

@@ -37,6 +37,7 @@ impl Copies {
         }
         for (copy, original) in self.populations.iter_mut().zip(&core.populations) {
             copy.instance.follow(&original.instance);
+            copy.given_infinity.clone_from(&original.given_infinity);
             for (to, from) in copy.columns.iter_mut().zip(&original.columns) {
                 to.copy_groups(from, 0..from.len());
             }

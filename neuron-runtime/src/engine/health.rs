@@ -1,4 +1,7 @@
-//! Looks for variables that have become NaN or infinite.
+//! Looks for variables that have become NaN, or infinite without anybody meaning them to.
+//!
+//! An infinity is meant if the modeller gave it to that variable, or if statements that write the
+//! variable were given one to work with. What an equation makes infinite has blown up.
 
 use std::ops::Range;
 
@@ -8,8 +11,8 @@ use super::plan::{Plan, Unit};
 use crate::column::{Column, Format, Stored};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::names::Binding;
-use crate::model::spec::{Access, KernelSpec, Kind, ModelSpec, Place, Role};
-use crate::state::{Core, Instance, Neurons};
+use crate::model::spec::{Access, KernelSpec, Place};
+use crate::state::{Core, Instance, Neurons, Object};
 
 /// A look costs less than a step, so this keeps the cost well under 1%.
 pub(super) const CHECK_INTERVAL: u64 = 256;
@@ -40,7 +43,7 @@ impl Fault {
         let found = Self::find(
             populations,
             population,
-            &plan.watched[population],
+            &plan.watched.populations[population],
             neurons,
             step,
         );
@@ -50,24 +53,32 @@ impl Fault {
     fn find(
         populations: &[Neurons],
         population: usize,
-        watched: &[usize],
+        watched: &[Watch],
         neurons: Range<usize>,
         step: u64,
     ) -> Option<Self> {
-        watched.iter().find_map(|&column| {
-            let (neuron, value) = first_non_finite(
-                populations[population].instance.setup.isa,
-                &populations[population].columns[column],
-                neurons.clone(),
-            )?;
-            Some(Self {
-                step,
-                population,
-                column,
-                neuron,
-                value: value.to_bits(),
-            })
-        })
+        let all = &populations[population];
+        watched.iter().find_map(
+            |&Watch {
+                 column,
+                 may_be_infinite,
+             }| {
+                let given = all.given_infinity[column].as_ref();
+                let (neuron, value) = first_fault(
+                    all.instance.setup.isa,
+                    &all.columns[column],
+                    neurons.clone(),
+                    |neuron| may_be_infinite || given.is_some_and(|given| given.get(neuron) != 0.0),
+                )?;
+                Some(Self {
+                    step,
+                    population,
+                    column,
+                    neuron,
+                    value: value.to_bits(),
+                })
+            },
+        )
     }
 
     pub(super) fn into_error(self, core: &Core) -> Error {
@@ -92,7 +103,13 @@ fn error(instance: &Instance, column: usize, member: &str, value: f64, step: u64
     Error::new(ErrorKind::NotFinite, message)
 }
 
-fn first_non_finite(isa: Isa, column: &Column, range: Range<usize>) -> Option<(usize, f64)> {
+/// The first value that is NaN, or infinite at an index where that is not meant.
+fn first_fault(
+    isa: Isa,
+    column: &Column,
+    range: Range<usize>,
+    is_meant: impl Fn(usize) -> bool,
+) -> Option<(usize, f64)> {
     fn typed<R: Stored + neuron_lanes::Element>(
         isa: Isa,
         column: &Column,
@@ -112,71 +129,130 @@ fn first_non_finite(isa: Isa, column: &Column, range: Range<usize>) -> Option<(u
         Format::F32 => typed::<f32>(isa, column, range.clone()),
         _ => typed::<f64>(isa, column, range.clone()),
     }?;
-    Some((range.start + offset, column.get(range.start + offset)))
+    (range.start + offset..range.end)
+        .map(|index| (index, column.get(index)))
+        .find(|&(index, value)| value.is_nan() || value.is_infinite() && !is_meant(index))
 }
 
-fn writes(kernel: &KernelSpec, place: Place) -> bool {
-    kernel
-        .slots
-        .iter()
-        .any(|slot| slot.place == place && slot.access != Access::Read)
+/// A column of real numbers that changes during a run.
+#[derive(Clone, Copy)]
+pub(super) struct Watch {
+    pub(super) column: usize,
+    /// Whether statements may put an infinity there on purpose.
+    may_be_infinite: bool,
 }
 
-/// The real variables that a model's own statements change during a run. The others may well be
-/// infinite on purpose.
-fn changing(spec: &ModelSpec) -> impl Iterator<Item = usize> {
-    (0..spec.columns.len()).filter(|&column| {
-        let mut in_run = spec
-            .kernels
-            .iter()
-            .enumerate()
-            .filter(|(id, _)| Some(*id) != spec.initial.kernel);
-        (spec.columns[column].kind, spec.columns[column].role) == (Kind::Real, Role::Variable)
-            && in_run.any(|(_, kernel)| writes(kernel, Place::Own(column)))
-    })
+/// The columns that are looked at, for each population and each projection.
+pub(super) struct Watched {
+    pub(super) populations: Vec<Vec<Watch>>,
+    projections: Vec<Vec<Watch>>,
 }
 
-/// The columns of a population that are looked at: those that it or a synapse changes.
-pub(super) fn watched(core: &Core, population: usize) -> Vec<usize> {
-    let mut columns: Vec<usize> = changing(core.populations[population].instance.spec).collect();
-    for synapses in &core.projections {
-        let spec = synapses.instance.spec;
-        for (index, port) in spec.ports.iter().enumerate() {
-            if let Binding::Column(column) = synapses.bindings[index]
-                && port.kind == Kind::Real
-                && synapses.end(port.side).population == population
-                && spec
-                    .kernels
-                    .iter()
-                    .any(|kernel| writes(kernel, Place::Port(index)))
-            {
-                columns.push(column);
+impl Watched {
+    pub(super) fn of(core: &Core) -> Self {
+        let mut watched = Self {
+            populations: vec![Vec::new(); core.populations.len()],
+            projections: vec![Vec::new(); core.projections.len()],
+        };
+        for object in core.objects() {
+            let spec = core.instance(object).spec;
+            for (id, kernel) in spec.kernels.iter().enumerate() {
+                let is_meant = Some(id) != spec.update && works_with_infinity(core, object, kernel);
+                let written = kernel.slots.iter().filter(|it| it.access != Access::Read);
+                for (owner, column) in written.filter_map(|it| stored_at(core, object, it.place)) {
+                    // A population notes what its `initial:` has made infinite, neuron by neuron.
+                    let is_synapse = matches!(object, Object::Projection(_));
+                    if Some(id) != spec.initial.kernel || is_synapse && is_meant {
+                        watched.add(core, owner, column, is_meant);
+                    }
+                }
             }
         }
+        for watches in watched
+            .populations
+            .iter_mut()
+            .chain(&mut watched.projections)
+        {
+            watches.sort_by_key(|watch| watch.column);
+        }
+        watched
     }
-    columns.sort_unstable();
-    columns.dedup();
-    columns
+
+    fn add(&mut self, core: &Core, object: Object, column: usize, is_meant: bool) {
+        let instance = core.instance(object);
+        if !instance.spec.columns[column].is_number_of_modeller() {
+            return;
+        }
+        let is_integrated = instance.spec.update.is_some_and(|id| {
+            let mut slots = instance.spec.kernels[id].slots.iter();
+            slots.any(|slot| slot.place == Place::Own(column) && slot.access != Access::Read)
+        });
+        let mut may_be_infinite = is_meant && !is_integrated;
+        let watches = match object {
+            Object::Population(index) => &mut self.populations[index],
+            Object::Projection(index) => {
+                // Synapses move when they are edited, so they are not told apart.
+                may_be_infinite |= instance.given_infinity[column];
+                &mut self.projections[index]
+            }
+        };
+        match watches.iter_mut().find(|watch| watch.column == column) {
+            Some(watch) => watch.may_be_infinite |= may_be_infinite,
+            None => watches.push(Watch {
+                column,
+                may_be_infinite,
+            }),
+        }
+    }
 }
 
-/// Looks at the `watched` columns of every neuron, and if asked at every synapse, after a run.
-pub(super) fn check(core: &Core, watched: &[Vec<usize>], with_synapses: bool) -> Result<()> {
-    for (population, watched) in watched.iter().enumerate() {
-        if let Some(fault) = Fault::find(
-            &core.populations,
-            population,
-            watched,
-            0..core.populations[population].len,
-            core.step,
-        ) {
+/// The object and column that hold what a kernel of `object` finds at a place, if any do.
+fn stored_at(core: &Core, object: Object, place: Place) -> Option<(Object, usize)> {
+    match (place, object) {
+        (Place::Own(column), _) => Some((object, column)),
+        (Place::Port(port), Object::Projection(projection)) => {
+            let synapses = &core.projections[projection];
+            let population = synapses
+                .end(synapses.instance.spec.ports[port].side)
+                .population;
+            match synapses.bindings[port] {
+                Binding::Column(column) => Some((Object::Population(population), column)),
+                Binding::Shared(_) | Binding::Formula(_) => None,
+            }
+        }
+        _ => None,
+    }
+}
+
+/// Whether the modeller has given a kernel an infinite parameter or variable to read.
+fn works_with_infinity(core: &Core, object: Object, kernel: &KernelSpec) -> bool {
+    let instance = core.instance(object);
+    let mut uniforms = vec![0.0; kernel.uniforms];
+    (kernel.per_run)(&instance.env(0), &mut uniforms);
+    let read = kernel.slots.iter().filter(|it| it.access == Access::Read);
+    uniforms.iter().any(|value| value.is_infinite())
+        || (read.filter_map(|slot| stored_at(core, object, slot.place)))
+            .any(|(owner, column)| core.instance(owner).given_infinity[column])
+}
+
+/// Looks at the `watched` columns of every neuron, and if asked of every synapse, after a run.
+pub(super) fn check(core: &Core, watched: &Watched, with_synapses: bool) -> Result<()> {
+    for (population, watched) in watched.populations.iter().enumerate() {
+        let neurons = 0..core.populations[population].len;
+        if let Some(fault) = Fault::find(&core.populations, population, watched, neurons, core.step)
+        {
             return Err(fault.into_error(core));
         }
     }
-    for synapses in core.projections.iter().filter(|_| with_synapses) {
-        for column in changing(synapses.instance.spec) {
+    let projections = core.projections.iter().zip(&watched.projections);
+    for (synapses, watched) in projections.filter(|_| with_synapses) {
+        for watch in watched {
             for bundle in &synapses.bundles {
+                let values = &bundle.columns[watch.column];
                 if let Some((synapse, value)) =
-                    first_non_finite(core.setup.isa, &bundle.columns[column], 0..bundle.len)
+                    first_fault(core.setup.isa, values, 0..bundle.len, |_| {
+                        watch.may_be_infinite
+                    })
                 {
                     let sparse = bundle.sparse();
                     let i = sparse.rows.neuron_at(synapse) - synapses.pre.neurons.start;
@@ -184,7 +260,7 @@ pub(super) fn check(core: &Core, watched: &[Vec<usize>], with_synapses: bool) ->
                         - synapses.post.neurons.start;
                     return Err(error(
                         &synapses.instance,
-                        column,
+                        watch.column,
                         &format!("the synapse ({i}, {j})"),
                         value,
                         core.step,

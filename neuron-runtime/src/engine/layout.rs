@@ -8,7 +8,7 @@ use super::Task;
 use super::deferred::Plastic;
 use super::deliver::Deliver;
 use super::flush::Flush;
-use super::neuron_tasks::{Clear, CopyLink, Every, Map, RunShared, Update};
+use super::neuron_tasks::{Clear, CopyLink, Every, Map, Publish, RunShared, Update};
 use super::order::{self, Act};
 use super::plain::Poisson;
 use super::plan::{Half, Unit};
@@ -245,6 +245,15 @@ impl<'a> Layout<'a> {
                 neurons,
             } => self.on_tiles(Reach::Local, population, neurons, |part| {
                 Clear::new(population, column, part)
+            }),
+            Act::Publish {
+                population,
+                column,
+                neurons,
+            } => self.on_tiles(Reach::Local, population, neurons, |neurons| Publish {
+                population,
+                column,
+                neurons,
             }),
             Act::Update { population } => {
                 let kernel = core.populations[population].instance.spec.update;

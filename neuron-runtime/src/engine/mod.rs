@@ -29,6 +29,7 @@ mod sample;
 mod scatter;
 mod scope;
 mod spiking;
+mod sums;
 mod sweep;
 mod tiling;
 mod timed;
@@ -106,6 +107,7 @@ pub(crate) struct Engine {
 impl Engine {
     pub(crate) fn new(core: &mut Core, monitors: &Monitors, team: &Team) -> Result<Self> {
         core.check_complete()?;
+        sums::add_spare_columns(core)?;
         for index in 0..core.populations.len() {
             core.populations[index].tiles =
                 Some(choose_tiles(&core.populations, index, None, team));

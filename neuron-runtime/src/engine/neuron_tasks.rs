@@ -137,6 +137,22 @@ impl Task for Clear {
     }
 }
 
+/// Copies a summed variable from the spare column in which it was formed.
+pub(super) struct Publish {
+    pub(super) population: usize,
+    pub(super) column: usize,
+    pub(super) neurons: Range<u32>,
+}
+
+impl Task for Publish {
+    fn run(&mut self, now: &mut Now<'_>) {
+        let neurons = &now.populations[self.population];
+        let view = |column| neurons.view(column, self.neurons.start);
+        let places = (0..self.neurons.len()).zip(0..);
+        view(self.column).copy(view(neurons.sum_column(self.column)), places);
+    }
+}
+
 /// Brings a linked variable up to date.
 pub(super) struct CopyLink {
     population: usize,

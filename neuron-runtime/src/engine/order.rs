@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use crate::model::names::Binding;
-use crate::model::spec::{Access, KernelId, Place, ScalarFn, Side, Statements};
+use crate::model::spec::{KernelId, ScalarFn, Side, Statements};
 use crate::state::{Core, Object};
 
 /// One thing that a step does. An interval is in steps, and counts from step zero.
@@ -24,6 +23,12 @@ pub(super) enum Act {
     Sample { monitor: usize },
     /// A summed variable becomes zero.
     Clear {
+        population: usize,
+        column: usize,
+        neurons: Range<u32>,
+    },
+    /// A summed variable takes the values that were formed in its spare column.
+    Publish {
         population: usize,
         column: usize,
         neurons: Range<u32>,
@@ -130,26 +135,7 @@ fn equations(core: &Core, acts: &mut Vec<Act>) {
             .map(|synapses| synapses.instance.spec);
         (0..).map(Object::Projection).zip(specs)
     };
-    for synapses in &core.projections {
-        let spec = synapses.instance.spec;
-        for slot in spec
-            .summed
-            .iter()
-            .flat_map(|&kernel| spec.kernels[kernel].slots)
-        {
-            if let (Place::Port(port), Access::Add) = (slot.place, slot.access)
-                && let Binding::Column(column) = synapses.bindings[port]
-            {
-                let end = synapses.end(spec.ports[port].side);
-                acts.push(Act::Clear {
-                    population: end.population,
-                    column,
-                    neurons: end.neurons.clone(),
-                });
-            }
-        }
-    }
-    acts.extend(projections().filter_map(|(object, spec)| kernel(object, spec.summed, 1)));
+    acts.extend(super::sums::acts(core));
     for (population, neurons) in core.populations.iter().enumerate() {
         acts.extend(
             neurons

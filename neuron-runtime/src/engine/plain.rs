@@ -242,9 +242,10 @@ impl Task for Poisson {
                 .take(self.open.len() / GROUP)
                 .for_each(|((open, members), gate)| open.set(members.get() & gate.get()));
         }
-        match now.core.setup.precision {
-            Precision::Single => self.add::<f32>(now),
-            Precision::Double => self.add::<f64>(now),
+        let input = &now.core.inputs[self.input];
+        match now.populations[input.population].columns[input.column].format() {
+            Format::F32 => self.add::<f32>(now),
+            _ => self.add::<f64>(now),
         }
     }
 }

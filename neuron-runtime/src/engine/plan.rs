@@ -80,8 +80,7 @@ pub(super) struct Plan {
     pub(super) window: u64,
     /// For each channel, the steps of history that are needed.
     pub(super) depths: Vec<usize>,
-    /// For each population, the columns that must stay finite.
-    pub(super) watched: Vec<Vec<usize>>,
+    pub(super) watched: health::Watched,
     /// For each population, its number of channels.
     channels: Vec<usize>,
 }
@@ -118,9 +117,7 @@ impl Plan {
                 .iter()
                 .map(|&delay| delay as usize + window as usize + 1)
                 .collect(),
-            watched: (0..core.populations.len())
-                .map(|population| health::watched(core, population))
-                .collect(),
+            watched: health::Watched::of(core),
             channels: core
                 .populations
                 .iter()

@@ -20,6 +20,8 @@ use crate::table::TableData;
 pub struct Entry {
     pub(crate) spec: &'static KernelSpec,
     pub(crate) ptx: &'static Ptx,
+    /// Whether it gives the terms of summed variables.
+    pub(crate) is_summed: bool,
     precision: Precision,
     code: fn(Isa, &Call<'_>),
 }
@@ -28,6 +30,7 @@ pub(crate) const fn entry<K: Kernel, R: Number>() -> Entry {
     Entry {
         spec: K::SPEC,
         ptx: K::PTX,
+        is_summed: false,
         precision: R::PRECISION,
         code: |isa, call| dispatch::<R, _>(isa, Run::<K>(call, PhantomData)),
     }

@@ -60,6 +60,14 @@ pub struct ColumnSpec {
     pub frozen_when_refractory: bool,
 }
 
+impl ColumnSpec {
+    /// Whether it is a variable or constant that holds real numbers, times included.
+    pub(crate) fn is_number_of_modeller(&self) -> bool {
+        matches!(self.kind, Kind::Real | Kind::Wide)
+            && matches!(self.role, Role::Variable | Role::Constant)
+    }
+}
+
 /// A parameter or a table.
 #[derive(Debug)]
 pub struct NamedSpec {

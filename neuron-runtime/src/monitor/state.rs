@@ -230,8 +230,9 @@ impl StateMonitor {
 
     /// Completes the values from `first` on. Those that other ranks take are still NaN here.
     fn share(&self, first: usize) {
-        let values = self.values.view();
-        let taken: Vec<_> = (first..self.steps.len() * self.members.len())
+        // Places count from `first`, since a rank may have cleared or streamed what came before.
+        let values = self.values.view().skip(first);
+        let taken: Vec<_> = (0..self.steps.len() * self.members.len() - first)
             .map(|place| (place, values.get(place)))
             .filter(|(_, value)| value.to_bits() != f64::NAN.to_bits())
             .collect();

@@ -125,6 +125,7 @@ impl<R: Real> Network<R> {
             );
         }
         instance.tables[name.0] = data;
+        self.inner.forget_device();
         Ok(())
     }
 
@@ -148,6 +149,9 @@ impl<R: Real> Network<R> {
 
     /// Lends the values of a neuron variable: the simulator's own memory, in SI units.
     ///
+    /// An `f32` network keeps a variable in seconds with 64 bits, and lends a rounded copy of it.
+    /// [`read`](Self::read) gives all its bits.
+    ///
     /// # Errors
     /// If the handle is another network's, or a slice is out of range.
     pub fn values<M: NeuronModel, T: Value>(
@@ -156,7 +160,9 @@ impl<R: Real> Network<R> {
         variable: Variable<M, T>,
     ) -> Result<&[T::Stored<R>]> {
         let end = self.inner.end(neurons.0)?;
-        let all = self.inner.core.populations[end.population].columns[variable.0].try_slice();
+        let all = self.inner.core.populations[end.population]
+            .lendable(variable.0)?
+            .try_slice();
         Ok(&all.expect("a variable is stored as its type says")
             [end.neurons.start as usize..end.neurons.end as usize])
     }
@@ -182,7 +188,14 @@ impl Inner {
                 (&mut self.core.populations[population], neurons)
             }
             (Object::Projection(projection), _) => {
-                return self.core.projections[projection].set(column, source, &self.team);
+                let synapses = &mut self.core.projections[projection];
+                let had_infinity = synapses.instance.given_infinity[column];
+                synapses.set(column, source, &self.team)?;
+                synapses.accept_infinities(column);
+                if had_infinity != synapses.instance.given_infinity[column] {
+                    self.engine = None;
+                }
+                return Ok(());
             }
         };
         let (instance, len) = (&mut population.instance, neurons.len());
@@ -225,7 +238,13 @@ impl Inner {
             );
             return Err(Error::new(ErrorKind::InvalidInput, message));
         }
-        instance.keys_used += u64::from(matches!(source, Source::Random(_)));
+        let had_infinity = instance.given_infinity[column];
+        population.accept_infinities(column, neurons.start as usize, values.iter().copied())?;
+        if had_infinity != population.instance.given_infinity[column] {
+            self.engine = None;
+        }
+        population.instance.keys_used += u64::from(matches!(source, Source::Random(_)));
+        population.forget_lent_copies();
         population.columns[column].write(neurons.start as usize, &values);
         if spec.role == Role::Constant {
             population.derive(self.core.step);

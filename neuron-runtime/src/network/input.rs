@@ -11,7 +11,7 @@ use crate::limits::MAX_STEPS;
 use crate::model::NeuronModel;
 use crate::model::kernel::{Compiled, Visitor};
 use crate::model::names::Variable;
-use crate::model::spec::{EventSpec, Kind, ModelSpec, Refractory, Role, Statements};
+use crate::model::spec::{EventSpec, ModelSpec, Refractory, Role, Statements};
 use crate::real::Real;
 use crate::state::{End, Input, Instance};
 use crate::units::{Frequency, Time, Value};
@@ -241,6 +241,7 @@ impl Inner {
             drive,
             old.key,
         )?;
+        self.forget_device();
         Ok(())
     }
 
@@ -257,7 +258,7 @@ impl Inner {
         let instance = &self.core.populations[population].instance;
         let (spec, probability) = (&instance.spec.columns[column], rate * self.core.setup.dt);
         ensure!(
-            (spec.kind, spec.role) == (Kind::Real, Role::Variable),
+            spec.is_number_of_modeller() && spec.role == Role::Variable,
             "Poisson drive cannot add to `{}` of {}, which is constant, an integer or a boolean",
             spec.name,
             instance.name

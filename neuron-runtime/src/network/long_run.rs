@@ -38,7 +38,8 @@ impl<R: Real> Network<R> {
         mut options: RunOptions<'_, R>,
     ) -> Result<RunReport> {
         let (setup, start) = (self.inner.core.setup, self.steps());
-        let end = start + self.inner.steps_in(duration.to_si())?;
+        let goal = self.inner.goal_after(duration.to_si())?;
+        let end = goal.step;
         let intervals = (options.callbacks.iter())
             .map(|(interval, _)| setup.whole_steps(*interval, "the interval of a callback"))
             .collect::<Result<Vec<_>>>()?;
@@ -53,7 +54,7 @@ impl<R: Real> Network<R> {
         );
 
         // Getting ready takes time, which is not to count against the first deadline.
-        self.inner.run_until(start)?;
+        self.inner.run_toward(goal, start, &|_| {})?;
         let mut report = RunReport::default();
         while self.steps() < end && !report.stopped {
             let from = self.steps();
@@ -62,7 +63,8 @@ impl<R: Real> Network<R> {
                 .map(|&interval| (from + 1).next_multiple_of(interval));
             let deadline = pacer.as_mut().map(|pacer| from + pacer.steps_to_deadline());
             let to = stops.chain(deadline).fold(end, u64::min);
-            self.inner.run_observed(to, &|step| progress.reach(step))?;
+            self.inner
+                .run_toward(goal, to, &|step| progress.reach(step))?;
             if let Some(late) = pacer
                 .as_mut()
                 .and_then(|pacer| pacer.wait(to - from, to == end))

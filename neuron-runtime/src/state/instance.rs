@@ -67,6 +67,8 @@ pub(crate) struct Instance {
     pub(crate) parameters: Vec<f64>,
     pub(crate) shared: Column,
     pub(crate) tables: Vec<TableData>,
+    /// For each column, whether any member was given an infinite value.
+    pub(crate) given_infinity: Vec<bool>,
     /// `N`, `N_pre` and `N_post`.
     pub(crate) sizes: [usize; 3],
     pub(crate) key: u64,
@@ -107,13 +109,16 @@ impl Instance {
 
     fn new(
         spec: &'static ModelSpec,
-        kernels: Vec<Entry>,
+        mut kernels: Vec<Entry>,
         model: Arc<dyn Any + Send + Sync>,
         given: &[Option<f64>],
         setup: Setup,
         index: usize,
         key: u64,
     ) -> Result<Self> {
+        if let Some(summed) = spec.summed {
+            kernels[summed].is_summed = true;
+        }
         let mut instance = Self {
             spec,
             kernels,
@@ -124,6 +129,7 @@ impl Instance {
             parameters: Vec::new(),
             shared: Column::scratch(Format::F64, spec.shared.len()),
             tables: vec![TableData::default(); spec.tables.len()],
+            given_infinity: vec![false; spec.columns.len()],
             sizes: [0; 3],
             key,
             keys_used: 0,

@@ -32,6 +32,8 @@ pub(crate) struct Core {
     pub(crate) seed: u64,
     /// The next step to run.
     pub(crate) step: u64,
+    /// The part of a step by which the runs so far have gone beyond the time that was asked for.
+    pub(crate) overshoot: f64,
     pub(crate) populations: Vec<Neurons>,
     pub(crate) projections: Vec<Synapses>,
     pub(crate) inputs: Vec<Input>,
@@ -48,6 +50,7 @@ impl Core {
             setup,
             seed,
             step: 0,
+            overshoot: 0.0,
             populations,
             projections,
             inputs,

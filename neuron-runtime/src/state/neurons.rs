@@ -1,6 +1,7 @@
 //! A population.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::Instance;
 use crate::column::{Column, Format, View};
@@ -8,7 +9,7 @@ use crate::error::{Result, ensure};
 use crate::launch::{Extent, Launch};
 use crate::limits::MAX_NEURONS;
 use crate::model::names::Binding;
-use crate::model::spec::{KernelId, Place, Role};
+use crate::model::spec::{KernelId, Kind, Place, Role};
 
 /// Where a `(linked)` variable gets its values.
 #[derive(Clone, Debug)]
@@ -26,7 +27,14 @@ pub(crate) struct Neurons {
     pub(crate) len: usize,
     /// The neurons that this rank computes. Its tiles cover these and no others.
     pub(crate) owned: Range<u32>,
+    /// The columns of the model, and then the spare ones.
     pub(crate) columns: Vec<Column>,
+    /// The summed variable that each spare column is for.
+    spares: Vec<usize>,
+    /// For each column of the model, the neurons that were given an infinite value, if any were.
+    pub(crate) given_infinity: Vec<Option<Column>>,
+    /// In an `f32` network, the times in `f32`, once a program has asked to borrow them.
+    narrowed_times: OnceLock<Vec<Option<Column>>>,
     /// `i`. It is filled only if a kernel reads it.
     pub(crate) indices: Column,
     /// For each column, its link if it has one.
@@ -58,7 +66,10 @@ impl Neurons {
         (0..indices.len()).for_each(|index| indices.view().set(index, index as f64));
         let columns = instance.new_columns(len, step)?;
         let links = vec![None; columns.len()];
-        let neurons = Self {
+        let mut neurons = Self {
+            spares: Vec::new(),
+            given_infinity: vec![None; columns.len()],
+            narrowed_times: OnceLock::new(),
             instance,
             len,
             owned: 0..len as u32,
@@ -76,6 +87,9 @@ impl Neurons {
                 .run_shared(statements, step, &mut Vec::new());
         }
         neurons.run_on_all(spec.initial.kernel, step);
+        if spec.initial.kernel.is_some() {
+            neurons.accept_all_infinities()?;
+        }
         neurons.derive(step);
         Ok(neurons)
     }
@@ -86,12 +100,97 @@ impl Neurons {
             instance: self.instance.clone(),
             owned: self.owned.clone(),
             columns: self.columns.clone(),
+            spares: self.spares.clone(),
+            given_infinity: self.given_infinity.clone(),
+            narrowed_times: OnceLock::new(),
             indices: self.indices.clone(),
             links: self.links.clone(),
             tiles: None,
             schedule: None,
             ..*self
         }
+    }
+
+    /// Has a summed variable formed in a column of its own from now on.
+    pub(crate) fn add_spare_column(&mut self, column: usize) -> Result<()> {
+        if !self.spares.contains(&column) {
+            let spare = Column::zeroed(self.columns[column].format(), self.len)?;
+            self.columns.push(spare);
+            self.spares.push(column);
+        }
+        Ok(())
+    }
+
+    /// The column in which a summed variable is formed: its spare one, or else its own.
+    #[inline]
+    pub(crate) fn sum_column(&self, column: usize) -> usize {
+        let spare = self.spares.iter().position(|&summed| summed == column);
+        spare.map_or(column, |spare| self.instance.spec.columns.len() + spare)
+    }
+
+    /// Notes which of the values that these neurons get from `first` on are infinite on purpose.
+    pub(crate) fn accept_infinities(
+        &mut self,
+        column: usize,
+        first: usize,
+        values: impl Iterator<Item = f64> + Clone,
+    ) -> Result<()> {
+        let mask = &mut self.given_infinity[column];
+        if mask.is_none() && values.clone().any(f64::is_infinite) {
+            *mask = Some(Column::zeroed(Format::Bits, self.len)?);
+            self.instance.given_infinity[column] = true;
+        }
+        if let Some(mask) = mask {
+            for (value, neuron) in values.zip(first..) {
+                mask.view().set(neuron, value.is_infinite().into());
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes every infinite value that the neurons have now to be there on purpose.
+    pub(crate) fn accept_all_infinities(&mut self) -> Result<()> {
+        let (columns, len) = (std::mem::take(&mut self.columns), self.len);
+        let specs = self.instance.spec.columns.iter().zip(&columns).enumerate();
+        let outcome = (specs.filter(|(_, (spec, _))| spec.is_number_of_modeller())).try_for_each(
+            |(index, (_, column))| {
+                self.accept_infinities(index, 0, (0..len).map(|neuron| column.get(neuron)))
+            },
+        );
+        self.columns = columns;
+        outcome
+    }
+
+    /// A column in the precision of the network, which is not how an `f32` network keeps a time.
+    pub(crate) fn lendable(&self, column: usize) -> Result<&Column> {
+        let format = self.instance.setup.precision.format(Kind::Real);
+        let is_wider = |column: usize| {
+            let spec = &self.instance.spec.columns[column];
+            spec.is_number_of_modeller() && self.columns[column].format() != format
+        };
+        if !is_wider(column) {
+            return Ok(&self.columns[column]);
+        }
+        let narrow = |column: usize| {
+            let copy = Column::zeroed(format, self.len)?;
+            (copy.view()).copy(self.columns[column].view(), (0..self.len).zip(0..));
+            Ok(copy)
+        };
+        let copies = match self.narrowed_times.get() {
+            Some(copies) => copies,
+            None => {
+                let copies = (0..self.links.len())
+                    .map(|column| is_wider(column).then(|| narrow(column)).transpose())
+                    .collect::<Result<_>>()?;
+                self.narrowed_times.get_or_init(|| copies)
+            }
+        };
+        Ok(copies[column].as_ref().expect("each time has a copy"))
+    }
+
+    /// Drops the copies that [`Self::lendable`] has made, since the values are about to change.
+    pub(crate) fn forget_lent_copies(&mut self) {
+        self.narrowed_times.take();
     }
 
     /// Works out the `Derived` columns anew.
@@ -155,6 +254,6 @@ impl Neurons {
     }
 
     pub(crate) fn check_links(&self) -> Result<()> {
-        (0..self.columns.len()).try_for_each(|column| self.check_link(column))
+        (0..self.links.len()).try_for_each(|column| self.check_link(column))
     }
 }

@@ -179,6 +179,19 @@ impl Synapses {
             .collect()
     }
 
+    /// Whether a kernel reads a population's column, be it through a subexpression or a link.
+    pub(crate) fn reads(
+        &self,
+        kernel: &'static KernelSpec,
+        populations: &[Neurons],
+        (population, column): (usize, usize),
+    ) -> bool {
+        let uses = self.uses(kernel, populations).into_iter();
+        (uses.filter(|used| used.slot.access != Access::Add))
+            .flat_map(|used| used.origins)
+            .any(|origin| (origin.population, origin.column) == (population, column))
+    }
+
     /// Whether one worker has to run the whole projection.
     pub(crate) fn is_serial(&self, populations: &[Neurons]) -> bool {
         self.instance

@@ -3,6 +3,8 @@
 use std::ops::Range;
 
 use super::{Instance, Neurons};
+use crate::cluster::Call;
+use crate::column::Column;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::names::Binding;
 use crate::model::spec::{Amount, PathwaySpec, Side};
@@ -103,6 +105,17 @@ impl Synapses {
             })
     }
 
+    /// Takes the infinite values that a column has now to be there on purpose. All ranks have to
+    /// call it.
+    pub(crate) fn accept_infinities(&mut self, column: usize) {
+        if self.instance.spec.columns[column].is_number_of_modeller() {
+            let mut parts = self.bundles.iter().map(|bundle| &bundle.columns[column]);
+            let found = parts.any(Column::has_infinity);
+            self.instance.given_infinity[column] =
+                self.instance.setup.ranks.any(Call::Build, found);
+        }
+    }
+
     /// The synapses of all ranks.
     pub(crate) fn len(&self) -> usize {
         self.instance.sizes[0]
@@ -153,5 +166,17 @@ impl Synapses {
         bounds
             .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
             .unwrap_or((0, 0))
+    }
+}
+
+impl Column {
+    fn has_infinity(&self) -> bool {
+        // Without a branch, these loops use vectors.
+        match self.try_slice::<f32>() {
+            Some(values) => (values.iter()).fold(false, |found, value| found | value.is_infinite()),
+            None => {
+                (self.slice::<f64>().iter()).fold(false, |found, value| found | value.is_infinite())
+            }
+        }
     }
 }

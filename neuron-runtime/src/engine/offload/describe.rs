@@ -73,7 +73,7 @@ impl<'a> Describer<'a> {
         let mut stores = Vec::new();
         for (number, slot) in entry.spec.slots.iter().enumerate() {
             if slot.access != Access::Read && keep(slot) {
-                stores.push(self.store(subject, slot, Value::Output(number))?);
+                stores.push(self.store(subject, entry, slot, Value::Output(number))?);
             }
         }
         Ok(Statement::Call(call, stores))
@@ -216,15 +216,26 @@ impl<'a> Describer<'a> {
         })
     }
 
-    fn store(&mut self, subject: &Subject, slot: &Slot, value: Value) -> Result<Statement> {
+    fn store(
+        &mut self,
+        subject: &Subject,
+        entry: Entry,
+        slot: &Slot,
+        value: Value,
+    ) -> Result<Statement> {
         let (target, binding) = match slot.place {
             Place::Own(column) => (subject.clone(), Binding::Column(column)),
             Place::Port(port) => self.port(subject, port)?,
             place => unreachable!("statements do not write {place:?}"),
         };
-        let Binding::Column(column) = binding else {
+        let Binding::Column(mut column) = binding else {
             unreachable!("only variables are written")
         };
+        if let Object::Population(population) = target.object
+            && entry.is_summed
+        {
+            column = self.core.populations[population].sum_column(column);
+        }
         let array = self.mirror.target(target.object, column);
         let statement = match slot.access {
             Access::Add => Statement::Add(array, target.index.clone(), value),

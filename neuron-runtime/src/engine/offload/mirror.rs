@@ -34,10 +34,18 @@ impl Mirror {
     pub(super) fn new(core: &Core, device: &mut dyn Device) -> Result<Self> {
         let reflect = |object| {
             let instance = core.instance(object);
-            let columns = instance.spec.columns.iter().map(|column| {
-                let format = unpacked(core.setup.precision.format(column.kind));
+            let formats: Vec<_> = match object {
+                // A population may have spare columns after those of its model.
+                Object::Population(index) => {
+                    (core.populations[index].columns.iter().map(Column::format)).collect()
+                }
+                Object::Projection(_) => (instance.spec.columns.iter())
+                    .map(|column| core.setup.precision.format(column.kind))
+                    .collect(),
+            };
+            let columns = formats.into_iter().map(|format| {
                 Ok(Reflection {
-                    array: device.allocate(format, instance.sizes[0])?,
+                    array: device.allocate(unpacked(format), instance.sizes[0])?,
                     changes: false,
                 })
             });

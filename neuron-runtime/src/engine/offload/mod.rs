@@ -40,8 +40,7 @@ pub(crate) struct Offload {
     channels: Vec<Channel>,
     /// In the order of the state monitors.
     samples: Vec<Samples>,
-    /// For each population, the columns that must stay finite.
-    watched: Vec<Vec<usize>>,
+    watched: health::Watched,
     alarm: Array,
     /// Whether the device's columns are newer than the host's.
     holds_columns: bool,
@@ -50,6 +49,7 @@ pub(crate) struct Offload {
 impl Offload {
     pub(crate) fn new(backend: &dyn Backend, core: &mut Core, monitors: &Monitors) -> Result<Self> {
         core.check_complete()?;
+        super::sums::add_spare_columns(core)?;
         ensure!(monitors.stopwatch.is_none(), Unsupported: "a run on a GPU cannot be profiled by object");
         for (index, neurons) in core.populations.iter().enumerate() {
             // Only for its effect: if a period has grown, some neurons are refractory again at once.
@@ -57,9 +57,7 @@ impl Offload {
         }
         let mut device = backend.open()?;
         let channels = open_channels(core, &mut *device)?;
-        let watched: Vec<_> = (0..core.populations.len())
-            .map(|index| health::watched(core, index))
-            .collect();
+        let watched = health::Watched::of(core);
 
         let mut step = Step::new(Describer::new(core, &mut *device)?, &channels);
         let mut samples = Vec::new();

@@ -5,6 +5,7 @@ use super::interface::{Array, Format, Index, Log, Pass, Statement, Value, Word};
 use super::recording::{Channel, Samples};
 use super::script::Job;
 use super::{LONGEST_BATCH, synapses};
+use crate::engine::health::{Watch, Watched};
 use crate::engine::order::Act;
 use crate::engine::{FLUSH_INTERVAL, negligible};
 use crate::error::Result;
@@ -149,6 +150,18 @@ impl<'a> Step<'a> {
                 self.locals[population]
                     .body
                     .push(Statement::If(Value::Within(neurons), vec![clear]));
+            }
+            Act::Publish {
+                population,
+                column,
+                neurons,
+            } => {
+                let spare = core.populations[population].sum_column(column);
+                let sum = Value::Element(self.column(population, spare), Index::Member);
+                let publish = Statement::Store(self.column(population, column), Index::Member, sum);
+                self.locals[population]
+                    .body
+                    .push(Statement::If(Value::Within(neurons), vec![publish]));
             }
             Act::Update { population } => {
                 self.recover(population);
@@ -310,15 +323,16 @@ impl<'a> Step<'a> {
     }
 
     /// Gives a flag that is set at the end of a batch if a `watched` column is not finite.
-    pub(super) fn look_for_faults(&mut self, watched: &[Vec<usize>]) -> Result<Array> {
+    pub(super) fn look_for_faults(&mut self, watched: &Watched) -> Result<Array> {
         let last = self.describer.script.word_of(|word| Job::Last { word });
         let alarm = self.describer.device.allocate(Format::Bool, 1)?;
         for (population, columns) in watched
+            .populations
             .iter()
             .enumerate()
             .filter(|(_, columns)| !columns.is_empty())
         {
-            let looks = columns.iter().map(|&column| {
+            let looks = columns.iter().map(|&Watch { column, .. }| {
                 let raise = Statement::Store(alarm, Index::First, Value::Number(1.0));
                 Statement::If(
                     Value::NotFinite(self.column(population, column)),
