@@ -13,6 +13,7 @@ macro_rules! on_both {
     };
 }
 
+mod changes;
 mod driver;
 mod models;
 mod neurons;

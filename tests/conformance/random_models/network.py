@@ -3,6 +3,7 @@
 from adapter.case import Case, Group, Source, Synapses
 
 from .neurons import Neurons, random_group
+from .sums import RECORDED, random_sums
 from .symbols import Dice
 from .synapses import random_synapses
 
@@ -11,7 +12,8 @@ SAMPLING_STEPS = 31
 
 
 def random_case(seed: int) -> Case:
-    """The case of this seed: up to two groups, a source, and up to three sets of synapses."""
+    """The case of this seed: up to two groups, a source, up to three sets of synapses,
+    and sometimes a chain of sums beside them."""
     dice = Dice(seed)
     dt = dice.choice((1e-4, 1e-4, 5e-5, 1.25e-4))
     groups: list[Group] = []
@@ -31,6 +33,11 @@ def random_case(seed: int) -> Case:
         projections.append(synapses)
         if recorded:
             states[synapses["name"]] = recorded
+    if dice.chance(0.4):
+        summing, sums = random_sums(dice)
+        groups += summing
+        projections += sums
+        states |= {group["name"]: RECORDED for group in summing}
     return {
         "dt": dt,
         "steps": STEPS,

@@ -1,6 +1,7 @@
 //! Tests of checkpoints, of the options of a run, and of networks that ranks share.
 
 mod checkpoints;
+mod durations;
 mod late_clock;
 mod options;
 mod outlines;
@@ -9,6 +10,8 @@ mod processes;
 mod ranks;
 mod refusals;
 mod rig;
+mod stamps;
+mod versions;
 
 use rig::{Rig, on_threads};
 

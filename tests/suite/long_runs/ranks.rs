@@ -302,3 +302,22 @@ fn counts_of_synapses_follow_edits_and_checkpoints_on_any_ranks() {
     program(on_threads(2)).unwrap();
     on(3, program).into_iter().for_each(Result::unwrap);
 }
+
+#[test]
+fn samples_are_right_when_one_rank_alone_clears_its_monitor() {
+    let program = |builder: NetworkBuilder, clears: fn(usize) -> bool| {
+        let mut net = builder.build().unwrap();
+        let cells = net.add(Plain::default(), SIZE).unwrap();
+        let v = (net.record_state(cells, Plain::v, Sampling::each_step())).unwrap();
+        net.run(1.0 * ms).unwrap();
+        if clears(net.rank()) {
+            net.clear(v).unwrap();
+        }
+        net.run(2.0 * ms).unwrap();
+        net[v].samples().flatten().copied().collect::<Vec<_>>()
+    };
+    let whole = program(on_threads(1), |_| false);
+    let found = on(3, |builder| program(builder, |rank| rank == 0));
+    assert!(found[0] == whole[10 * SIZE..]);
+    assert!(found[1] == whole && found[2] == whole);
+}

@@ -6,8 +6,10 @@ mod connectivity;
 mod coupling;
 mod delivery;
 mod edits;
+mod infinity;
 mod monitors;
 mod reproducibility;
+mod sums;
 
 use neuron_runtime::prelude::*;
 use neuron_runtime::units::*;
