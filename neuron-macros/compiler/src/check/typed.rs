@@ -1,5 +1,7 @@
 //! An expression while it is being checked, and conversions between types.
 
+use neuron_lanes::{Scalar, math};
+
 use crate::diagnostics::Location;
 use crate::model::{Arithmetic, Expr, ExprKind, Type};
 use crate::units::Dimension;
@@ -136,6 +138,6 @@ pub(super) fn evaluate(operator: Arithmetic, left: f64, right: f64) -> f64 {
         Arithmetic::Divide => left / right,
         Arithmetic::FloorDivide => (left / right).floor(),
         Arithmetic::Modulo => left - right * (left / right).floor(),
-        Arithmetic::Power => left.powf(right),
+        Arithmetic::Power => math::pow(Scalar::<f64>::new(), left, right),
     }
 }

@@ -6,7 +6,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use super::evaluate::evaluate;
+use super::evaluate::{evaluate, fold_unary};
 use super::{Binary, Graph, Op, Unary, Value};
 
 /// `sum(coefficient * unknown) + rest`.
@@ -149,7 +149,7 @@ pub(crate) fn is_singular(graph: &Graph, rows: &[Affine]) -> bool {
             Op::Select => Some(operands[1]),
             op => evaluate(op, &operands),
         };
-        let arbitrary = 1.5 + f64::from(value.0).sin() / 2.0;
+        let arbitrary = 1.5 + fold_unary(Unary::Sin, value.0.into()) / 2.0;
         let usable = |number: &f64| number.is_normal() || graph.is_zero(value);
         numbers.insert(value, number.filter(usable).unwrap_or(arbitrary));
     }

@@ -1,4 +1,9 @@
 //! The numeric meaning of operations, for folding constants.
+//!
+//! Functions come from the lanes, never from the maths library of the machine that builds. So a
+//! constant has the same bits everywhere, and those that a parameter of its value would give.
+
+use neuron_lanes::{Scalar, Simd, math};
 
 use super::{Binary, Compare, Op, Unary};
 
@@ -6,8 +11,8 @@ use super::{Binary, Compare, Op, Unary};
 pub(super) fn evaluate(op: Op, operands: &[f64]) -> Option<f64> {
     match (op, operands) {
         (Op::Number(bits), _) => Some(bits.get()),
-        (Op::Unary(op), &[a]) => Some(unary(op, a)),
-        (Op::Binary(op), &[a, b]) => Some(binary(op, a, b)),
+        (Op::Unary(op), &[a]) => Some(fold_unary(op, a)),
+        (Op::Binary(op), &[a, b]) => Some(fold_binary(op, a, b)),
         (Op::Fma, &[a, b, c]) => Some(a.mul_add(b, c)),
         (Op::Assigned, &[a]) => Some(a),
         _ => None,
@@ -23,52 +28,58 @@ pub(super) fn compare(op: Compare, a: f64, b: f64) -> bool {
     }
 }
 
-fn unary(op: Unary, a: f64) -> f64 {
-    match op {
-        Unary::Neg => -a,
-        Unary::Abs => a.abs(),
-        Unary::Sqrt => a.sqrt(),
-        Unary::Floor => a.floor(),
-        Unary::Ceil => a.ceil(),
-        Unary::Trunc => a.trunc(),
-        Unary::Sign if a == 0.0 => 0.0,
-        Unary::Sign => a.signum(),
-        Unary::Exp => a.exp(),
-        Unary::Expm1 => a.exp_m1(),
-        Unary::Exprel if a == 0.0 => 1.0,
-        Unary::Exprel if a == f64::INFINITY => a,
-        Unary::Exprel => a.exp_m1() / a,
-        Unary::ExprelRecip => unary(Unary::Exprel, a).recip(),
-        Unary::Log => a.ln(),
-        Unary::Log10 => a.log10(),
-        Unary::Log1p => a.ln_1p(),
-        Unary::Sin => a.sin(),
-        Unary::Cos => a.cos(),
-        Unary::Tan => a.tan(),
-        Unary::Sinh => a.sinh(),
-        Unary::Cosh => a.cosh(),
-        Unary::Tanh => a.tanh(),
-        Unary::Asin => a.asin(),
-        Unary::Acos => a.acos(),
-        Unary::Atan => a.atan(),
-    }
+/// A function of a known number.
+pub(crate) fn fold_unary(op: Unary, a: f64) -> f64 {
+    unary(Scalar::<f64>::new(), op, a)
 }
 
-fn binary(op: Binary, a: f64, b: f64) -> f64 {
-    match op {
-        Binary::Add => a + b,
-        Binary::Sub => a - b,
-        Binary::Mul => a * b,
-        Binary::Div => a / b,
-        Binary::Min if a < b => a,
-        Binary::Max if a > b => a,
-        Binary::Min | Binary::Max => b,
-        Binary::Pow => a.powf(b),
-        Binary::FloorDiv if b == 0.0 => a / b,
-        Binary::FloorDiv => ((a - binary(Binary::Modulo, a, b)) / b).round(),
-        Binary::Modulo => match a % b {
-            rest if rest != 0.0 && (rest < 0.0) != (b < 0.0) => rest + b,
-            rest => rest,
-        },
-    }
+/// A function of two known numbers.
+pub(crate) fn fold_binary(op: Binary, a: f64, b: f64) -> f64 {
+    binary(Scalar::<f64>::new(), op, a, b)
+}
+
+/// The function of the lanes that an operation names.
+pub(crate) fn unary<S: Simd>(s: S, op: Unary, x: S::V) -> S::V {
+    let function = match op {
+        Unary::Neg => S::neg,
+        Unary::Abs => S::abs,
+        Unary::Sqrt => S::sqrt,
+        Unary::Floor => S::floor,
+        Unary::Ceil => S::ceil,
+        Unary::Trunc => S::trunc,
+        Unary::Sign => math::sign,
+        Unary::Exp => math::exp,
+        Unary::Expm1 => math::expm1,
+        Unary::Exprel => math::exprel,
+        Unary::ExprelRecip => math::exprel_recip,
+        Unary::Log => math::log,
+        Unary::Log10 => math::log10,
+        Unary::Log1p => math::log1p,
+        Unary::Sin => math::sin,
+        Unary::Cos => math::cos,
+        Unary::Tan => math::tan,
+        Unary::Sinh => math::sinh,
+        Unary::Cosh => math::cosh,
+        Unary::Tanh => math::tanh,
+        Unary::Asin => math::asin,
+        Unary::Acos => math::acos,
+        Unary::Atan => math::atan,
+    };
+    function(s, x)
+}
+
+/// As [`unary`], for two operands.
+pub(crate) fn binary<S: Simd>(s: S, op: Binary, x: S::V, y: S::V) -> S::V {
+    let function = match op {
+        Binary::Add => S::add,
+        Binary::Sub => S::sub,
+        Binary::Mul => S::mul,
+        Binary::Div => S::div,
+        Binary::Min => S::min,
+        Binary::Max => S::max,
+        Binary::Pow => math::pow,
+        Binary::FloorDiv => math::floor_div,
+        Binary::Modulo => math::modulo,
+    };
+    function(s, x, y)
 }

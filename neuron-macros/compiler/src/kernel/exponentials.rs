@@ -8,6 +8,7 @@
 
 use std::collections::HashMap;
 
+use super::evaluate::fold_unary;
 use super::line::{Line, Lines, is_close, lines};
 use super::strict::strict_values;
 use super::{Binary, Compare, Graph, Replacements, Unary, Value};
@@ -69,7 +70,7 @@ pub(super) fn share(graph: &mut Graph, roots: &[Value]) -> Vec<Value> {
                 .find(&lines[&x], false)
                 .filter(|power| power.base != old)?;
             let (factor, raised) = (
-                graph.number(power.offset.exp()),
+                graph.number(fold_unary(Unary::Exp, power.offset)),
                 power.raise(graph, rebuilt),
             );
             return Some(graph.mul(factor, raised));
@@ -151,7 +152,7 @@ impl Power<'_> {
     /// `x/(exp(x) - 1)`, where this is `exp(x)`.
     fn exprel_recip(&self, graph: &mut Graph, x: Value, rebuilt: &Replacements) -> Value {
         let (x, raised) = (graph.assigned(x), self.raise(graph, rebuilt));
-        let factor = graph.number(self.offset.exp());
+        let factor = graph.number(fold_unary(Unary::Exp, self.offset));
         let far = if self.exponent > 0 {
             let minus_one = graph.number(-1.0);
             let expm1 = graph.add_product(minus_one, factor, raised);

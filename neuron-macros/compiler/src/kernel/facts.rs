@@ -1,5 +1,6 @@
 //! What is known about a value at compile time.
 
+use super::evaluate::fold_unary;
 use super::{Binary, Distribution, Kind, Op, Unary};
 use crate::units::Dimension;
 
@@ -143,7 +144,7 @@ fn class(op: Op, operands: &[Facts]) -> Class {
 fn magnitude(op: Op, operands: &[Facts]) -> f64 {
     let of = |operand: usize| operands[operand].magnitude;
     match op {
-        Op::Number(bits) => match bits.get().abs().log10() {
+        Op::Number(bits) => match fold_unary(Unary::Log10, bits.get().abs()) {
             power if power.is_finite() => power,
             _ => f64::NAN,
         },

@@ -11,7 +11,7 @@ pub(crate) mod algebra;
 mod code;
 mod derived;
 mod draft;
-mod evaluate;
+pub(crate) mod evaluate;
 mod exponentials;
 mod facts;
 mod graph;

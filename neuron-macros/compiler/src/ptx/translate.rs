@@ -3,11 +3,12 @@
 use std::collections::HashMap;
 
 use neuron_lanes::random::Source;
-use neuron_lanes::{Element, Simd, linear, math};
+use neuron_lanes::{Element, Simd, linear};
 
 use super::program::{Operand, Program};
 use super::recorder::Recorder;
-use crate::kernel::{Binary, Compare, Distribution, Instruction, Kernel, Op, Type, Unary, Value};
+use crate::kernel::evaluate::{binary, unary};
+use crate::kernel::{Compare, Distribution, Instruction, Kernel, Op, Type, Value};
 
 /// A reason why the GPU cannot run a kernel. It completes "the model cannot run on a GPU: it ...".
 pub(super) type Obstacle = String;
@@ -104,50 +105,6 @@ fn compute<E: Element>(s: Recorder<'_, E>, instruction: &Instruction, x: &[Opera
         }
         op => unreachable!("{op:?} is for scalar code, or is translated by the caller"),
     }
-}
-
-fn unary<S: Simd>(s: S, op: Unary, x: S::V) -> S::V {
-    let function = match op {
-        Unary::Neg => S::neg,
-        Unary::Abs => S::abs,
-        Unary::Sqrt => S::sqrt,
-        Unary::Floor => S::floor,
-        Unary::Ceil => S::ceil,
-        Unary::Trunc => S::trunc,
-        Unary::Sign => math::sign,
-        Unary::Exp => math::exp,
-        Unary::Expm1 => math::expm1,
-        Unary::Exprel => math::exprel,
-        Unary::ExprelRecip => math::exprel_recip,
-        Unary::Log => math::log,
-        Unary::Log10 => math::log10,
-        Unary::Log1p => math::log1p,
-        Unary::Sin => math::sin,
-        Unary::Cos => math::cos,
-        Unary::Tan => math::tan,
-        Unary::Sinh => math::sinh,
-        Unary::Cosh => math::cosh,
-        Unary::Tanh => math::tanh,
-        Unary::Asin => math::asin,
-        Unary::Acos => math::acos,
-        Unary::Atan => math::atan,
-    };
-    function(s, x)
-}
-
-fn binary<S: Simd>(s: S, op: Binary, x: S::V, y: S::V) -> S::V {
-    let function = match op {
-        Binary::Add => S::add,
-        Binary::Sub => S::sub,
-        Binary::Mul => S::mul,
-        Binary::Div => S::div,
-        Binary::Min => S::min,
-        Binary::Max => S::max,
-        Binary::Pow => math::pow,
-        Binary::FloorDiv => math::floor_div,
-        Binary::Modulo => math::modulo,
-    };
-    function(s, x, y)
 }
 
 /// The size is a constant of the generic code, so only a fixed range can be offered. Larger systems

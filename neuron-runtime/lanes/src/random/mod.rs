@@ -48,8 +48,8 @@ impl<S: Simd> Draw<S> {
     }
 }
 
-/// Uniform from 0 up to but not including 1: a multiple of 2^-52, or in `f32` the same number
-/// rounded down to a multiple of 2^-24.
+/// Uniform strictly between 0 and 1: a multiple of 2^-52, with 2^-53 in the place of zero. In `f32`
+/// it is the same number rounded down, so small probabilities are as accurate as in `f64`.
 #[inline(always)]
 pub fn uniform<S: Simd>(s: S, draw: Draw<S>) -> S::V {
     draw.source(s).uniform(s)

@@ -62,9 +62,10 @@ impl<S: Simd> Source<S> {
     pub fn uniform(self, s: S) -> S::V {
         let w = s.wide();
         let [number, _] = self.significands(s);
-        // Dropping the bits that f32 lacks keeps it from rounding up to 1.
-        let number = w.and_bits(number, w.splat_bits(by_precision::<S, _>(!0 << 28, !0)));
-        s.narrow(w.sub(number, w.splat(1.0)))
+        let number = w.max(w.splat(f64::EPSILON / 2.0), w.sub(number, w.splat(1.0)));
+        // Dropping the digits that f32 lacks keeps the number from rounding up to 1. Doing so after
+        // the subtraction leaves a small number all its 24 digits.
+        s.narrow(w.and_bits(number, w.splat_bits(by_precision::<S, _>(!0 << 29, !0))))
     }
 
     /// See [`normal`](super::normal). This is Box and Muller's method, on half a circle.

@@ -92,7 +92,8 @@ fn uniform_and_normal_have_their_moments_in_both_precisions() {
         assert_mean(normal.iter().map(|&x| f64::from(x > 3.0)), 0.001_349_9);
     }
     for (single, double) in uniforms[0].iter().zip(&uniforms[1]) {
-        assert_eq!(*single, (double * 16_777_216.0).floor() / 16_777_216.0);
+        let next = f64::from((*single as f32).next_up());
+        assert!(0.0 < *single && (*single..next).contains(double));
     }
 }
 
