@@ -71,7 +71,8 @@ impl<M: Compiled> Body<M> {
             *step = if *step == old.long_ago() {
                 new.long_ago()
             } else {
-                old.translate(*step, new)
+                // Rounding must not make the step negative, which means that nothing has happened.
+                old.translate(*step, new).max(0.0)
             };
         }
         // A longer dt counts through the same steps again, which must not draw the same numbers.

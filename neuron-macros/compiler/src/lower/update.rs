@@ -116,7 +116,11 @@ impl Context<'_> {
             model::Refractory::Period(_) => {
                 let (dt, now) = (graph.dt(), graph.step());
                 let (period, elapsed) = (timestep(graph, value, dt), graph.sub(now, last_spike));
-                graph.compare(Compare::Le, period, elapsed)
+                let is_over = graph.compare(Compare::Le, period, elapsed);
+                // Before the first spike, `lastspike` is negative but only 1e4 s in the past.
+                let zero = graph.number(0.0);
+                let never_spiked = graph.compare(Compare::Lt, last_spike, zero);
+                graph.or(never_spiked, is_over)
             }
             model::Refractory::While(_) => {
                 let over = graph.not(value);
