@@ -175,7 +175,8 @@ impl<M: NeuronModel> Neuron<M> {
                 .any(|slot| slot.place == Place::Own(column) && slot.access != Access::Read)
         };
         let (spec, mut regular) = (&M::SPEC.columns[column], M::SPEC.regular.iter());
-        (spec.role, spec.kind) == (Role::Variable, Kind::Real)
+        spec.role == Role::Variable
+            && matches!(spec.kind, Kind::Real | Kind::Wide)
             && !writes(M::SPEC.update)
             && !regular.any(|regular| writes(regular.statements.kernel))
     }

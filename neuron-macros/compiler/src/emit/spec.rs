@@ -179,7 +179,7 @@ fn interface(model: &Model) -> TokenStream {
         let (name, side, kind) = (
             &port.name.text,
             variant(port.side),
-            variant(kind_of(port.ty)),
+            variant(kind_of(port.ty, port.dimension)),
         );
         quote!(__p::PortSpec { name: #name, side: __p::Side::#side, kind: __p::Kind::#kind })
     });

@@ -8,12 +8,13 @@ use std::collections::HashMap;
 
 use super::op::DIVISION_COST;
 use super::strict::strict_values;
-use super::{Draft, Graph, Kind, Level, Place, Store, Value};
+use super::times::parts_of_times;
+use super::{Class, Draft, Graph, Kind, Level, Place, Store, Value};
 
 /// The derived columns of a model.
 pub(crate) struct Derived {
     first_column: usize,
-    values: Vec<Value>,
+    values: Vec<(Value, Kind)>,
 }
 
 impl Derived {
@@ -34,23 +35,31 @@ impl Derived {
         let operands = inside.iter().flat_map(|&value| graph.operands(value));
         let mut costly: Vec<_> = operands.chain(&roots).copied().collect();
         costly.retain(|&value| is_costly(value));
+        let stored = roots.iter().zip(&draft.stores);
+        let wide = stored.filter(|(_, store)| store.kind == Kind::Wide);
+        let wide: Vec<_> = wide.map(|(&root, _)| root).collect();
+        let times = parts_of_times(graph, &roots, &wide);
         let loads = costly
             .into_iter()
-            .map(|value| (value, self.load(graph, value)))
+            .map(|value| (value, self.load(graph, value, times.contains(&value))))
             .collect();
         draft.set_roots(graph.substitute(&roots, &loads));
     }
 
-    fn load(&mut self, graph: &mut Graph, value: Value) -> Value {
+    fn load(&mut self, graph: &mut Graph, value: Value, is_time: bool) -> Value {
+        let mut facts = graph.facts(value);
+        if is_time {
+            facts.class = Class::StoredTime;
+        }
+        let column = (value, facts.kind());
         let position = self
             .values
             .iter()
-            .position(|&known| known == value)
+            .position(|&known| known == column)
             .unwrap_or_else(|| {
-                self.values.push(value);
+                self.values.push(column);
                 self.values.len() - 1
             });
-        let facts = graph.facts(value);
         graph.load(
             Place::Own(self.first_column + position),
             facts.kind(),
@@ -58,17 +67,14 @@ impl Derived {
         )
     }
 
-    pub fn kinds(&self, graph: &Graph) -> Vec<Kind> {
-        self.values
-            .iter()
-            .map(|&value| graph.facts(value).kind())
-            .collect()
+    pub fn kinds(&self) -> impl Iterator<Item = Kind> {
+        self.values.iter().map(|&(_, kind)| kind)
     }
 
     /// The kernel that fills them.
-    pub fn draft(&self, graph: &Graph) -> Draft {
-        let store = |(&value, column): (&Value, usize)| {
-            Store::write(Place::Own(column), graph.facts(value).kind(), value)
+    pub fn draft(&self) -> Draft {
+        let store = |(&(value, kind), column)| {
+            Store::write(Place::Own(column), kind, value)
         };
         Draft::new(
             self.values

@@ -46,8 +46,16 @@ pub(crate) enum Class {
     Exact,
     /// It has met a number in the precision of the network.
     Real,
+    /// It comes from a column in seconds, which may hold a moment as well as a duration.
+    StoredTime,
     /// It grows with time, so that `f32` would lose the step after a long run.
     Time,
+}
+
+impl Class {
+    pub fn is_time(self) -> bool {
+        matches!(self, Self::StoredTime | Self::Time)
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -116,12 +124,20 @@ impl Facts {
     }
 }
 
-/// The class that arithmetic on these operands has.
-pub(super) fn common_class(operands: &[Facts]) -> Class {
-    operands
-        .iter()
-        .map(|facts| facts.class)
-        .fold(Class::Exact, Class::max)
+/// The class in which an operation on these operands is done.
+pub(super) fn common_class(op: Op, operands: &[Facts]) -> Class {
+    let classes = operands.iter().map(|facts| facts.class);
+    let greatest = classes.fold(Class::Exact, Class::max);
+    // A time below the line or under a root is a duration, as in `v/tau`, and needs no more digits
+    // than any other factor.
+    let is_duration = match op {
+        Op::Binary(Binary::Div) => !operands[0].class.is_time(),
+        _ => op == Op::Unary(Unary::Sqrt),
+    };
+    match greatest {
+        Class::StoredTime if is_duration => Class::Real,
+        class => class,
+    }
 }
 
 fn class(op: Op, operands: &[Facts]) -> Class {
@@ -137,7 +153,7 @@ fn class(op: Op, operands: &[Facts]) -> Class {
         } => Class::Exact,
         Op::Unary(Exp | Expm1 | Exprel | ExprelRecip | Sin | Cos | Tan | Tanh) => Class::Real,
         Op::Draw { .. } | Op::Table(_) | Op::Call(_) | Op::Entry { .. } => Class::Real,
-        _ => common_class(operands),
+        _ => common_class(op, operands),
     }
 }
 

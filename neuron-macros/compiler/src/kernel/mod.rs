@@ -24,6 +24,7 @@ mod strict;
 mod sum;
 #[cfg(test)]
 mod tests;
+mod times;
 
 pub(crate) use code::{Access, Code, Instruction, Kernel, Kind, Slot, Type};
 pub(crate) use derived::Derived;

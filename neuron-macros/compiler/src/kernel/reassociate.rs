@@ -60,8 +60,13 @@ struct Pass<'a> {
 impl Pass<'_> {
     fn visit(&mut self, old: Value) -> Sum {
         let operands = self.graph.operands(old).to_vec();
+        let is_time = |value| self.graph.facts(value).class.is_time();
         match (self.graph.op(old), &operands[..]) {
             _ if self.strict.contains(&old) => self.as_written(old, &operands),
+            // Two late times are subtracted first, or their rounding would outweigh the difference.
+            (Op::Binary(Binary::Sub), &[a, b]) if is_time(a) && is_time(b) => {
+                self.as_written(old, &operands)
+            }
             (Op::Unary(Unary::Neg), &[a]) => self.sum(a).map(self.graph, Graph::neg),
             (Op::Binary(Binary::Add), &[a, b]) => {
                 let (a, b) = (self.sum(a), self.sum(b));

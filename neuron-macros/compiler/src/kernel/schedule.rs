@@ -6,9 +6,10 @@
 //!                                  body:      v*c0 + narrow(sin(widen(f)*c1))
 //! ```
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::facts::common_class;
+use super::times::parts_of_times;
 use super::{
     Class, Code, Compare, Distribution, Graph, Instruction, Level, Op, Type, Unary, Value,
 };
@@ -66,7 +67,11 @@ pub(super) fn schedule(
     uniforms: &mut Uniforms,
 ) -> Code {
     let (code, homes, copies) = Default::default();
+    let roots: Vec<_> = outputs.iter().map(|&(_, value, _)| value).collect();
+    let wide = outputs.iter().filter(|&&(_, _, ty)| ty == Type::Wide);
+    let wide: Vec<_> = wide.map(|&(_, value, _)| value).collect();
     let mut scheduler = Scheduler {
+        parts_of_times: parts_of_times(graph, &roots, &wide),
         graph,
         section,
         uniforms,
@@ -74,7 +79,6 @@ pub(super) fn schedule(
         homes,
         copies,
     };
-    let roots: Vec<_> = outputs.iter().map(|&(_, value, _)| value).collect();
     for value in scheduler
         .graph
         .reachable_while(&roots, |value| !scheduler.is_hoisted(value))
@@ -97,6 +101,7 @@ struct Scheduler<'a> {
     section: Section,
     uniforms: &'a mut Uniforms,
     code: Code,
+    parts_of_times: HashSet<Value>,
     /// The instruction that computes each value of the graph.
     homes: HashMap<Value, Value>,
     /// The instructions that give it in another type.
@@ -154,6 +159,7 @@ impl Scheduler<'_> {
         let is_extreme = graph.facts(value).is_extreme() || facts.iter().any(|f| f.is_extreme());
         match graph.op(value) {
             _ if self.section != Section::Body => true,
+            _ if self.parts_of_times.contains(&value) => true,
             Op::Table(_) | Op::Call(_) | Op::Draw { .. } | Op::Propagator(_) => true,
             Op::Entry { .. } => true,
             Op::Unary(Exp | Expm1 | Exprel | ExprelRecip | Tanh) => false,
@@ -163,7 +169,7 @@ impl Scheduler<'_> {
                     .filter_map(|operand| self.homes.get(operand));
                 homes.all(|&home| self.code[home].ty == Type::WideMask)
             }
-            _ => is_extreme || common_class(&facts) != Class::Real,
+            op => is_extreme || common_class(op, &facts) != Class::Real,
         }
     }
 

@@ -17,19 +17,23 @@ pub(super) struct Context<'a> {
     pub kernels: Vec<Kernel>,
 }
 
-pub(crate) fn kind_of(ty: Type) -> Kind {
+/// How a value is stored. A time has 64 bits in any network, since it may count from the start of
+/// a long run.
+pub(crate) fn kind_of(ty: Type, dimension: Dimension) -> Kind {
     match ty {
+        Type::Real if dimension == Dimension::TIME => Kind::Wide,
         Type::Real => Kind::Real,
         Type::Integer => Kind::Int,
         Type::Boolean => Kind::Bool,
     }
 }
 
-fn class_of(ty: Type) -> Class {
-    match ty {
-        Type::Real => Class::Real,
-        Type::Integer => Class::Exact,
-        Type::Boolean => Class::Truth,
+fn class_of(kind: Kind) -> Class {
+    match kind {
+        Kind::Real => Class::Real,
+        Kind::Wide => Class::StoredTime,
+        Kind::Int => Class::Exact,
+        Kind::Bool | Kind::Bits => Class::Truth,
     }
 }
 
@@ -55,7 +59,7 @@ impl<'a> Context<'a> {
             list.push(Column {
                 name: variable.name.text.clone(),
                 dimension: variable.dimension,
-                kind: kind_of(variable.ty),
+                kind: kind_of(variable.ty, variable.dimension),
                 role: match variable.role {
                     model::Role::Constant => Role::Constant,
                     model::Role::Linked => Role::Linked,
@@ -154,8 +158,14 @@ impl<'a> Context<'a> {
 
     pub fn port(&mut self, index: usize) -> Value {
         let port = &self.model.ports[index];
-        let facts = Facts::leaf(Level::Lane, class_of(port.ty), port.dimension);
-        self.graph.load(Place::Port(index), kind_of(port.ty), facts)
+        let kind = self.port_kind(index);
+        let facts = Facts::leaf(Level::Lane, class_of(kind), port.dimension);
+        self.graph.load(Place::Port(index), kind, facts)
+    }
+
+    pub fn port_kind(&self, index: usize) -> Kind {
+        let port = &self.model.ports[index];
+        kind_of(port.ty, port.dimension)
     }
 
     pub fn variable(&mut self, index: usize) -> Value {
@@ -167,10 +177,11 @@ impl<'a> Context<'a> {
             } else {
                 Level::Lane
             };
-            let facts = Facts::leaf(level, class_of(variable.ty), variable.dimension);
+            let kind = self.columns[position].kind;
+            let facts = Facts::leaf(level, class_of(kind), variable.dimension);
             return self
                 .graph
-                .load(Place::Own(position), kind_of(variable.ty), facts);
+                .load(Place::Own(position), kind, facts);
         }
         let level = if is_constant { Level::Run } else { Level::Step };
         let facts = Facts::leaf(level, Class::Exact, variable.dimension);

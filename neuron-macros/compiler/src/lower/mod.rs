@@ -142,14 +142,14 @@ impl Context<'_> {
             }
         });
         let variants = variants.collect();
-        for (number, kind) in derived.kinds(&self.graph).into_iter().enumerate() {
+        for (number, kind) in derived.kinds().enumerate() {
             self.add_column(Column::internal(
                 &format!("derived{number}"),
                 kind,
                 Role::Derived,
             ));
         }
-        (variants, self.add_kernel(derived.draft(&self.graph), false))
+        (variants, self.add_kernel(derived.draft(), false))
     }
 
     fn formulas(&mut self) -> Vec<Formula> {
@@ -186,6 +186,7 @@ impl Context<'_> {
     fn formula(&mut self, source: Source, value: Value, ty: Type, dimension: Dimension) -> Formula {
         let kind = match ty {
             Type::Boolean => Kind::Bool,
+            Type::Real if dimension == Dimension::TIME => Kind::Wide,
             Type::Real | Type::Integer => self.graph.facts(value).kind(),
         };
         let masked = self.is_synapse();

@@ -12,7 +12,7 @@ impl Context<'_> {
     pub fn summed(&mut self) -> Option<KernelId> {
         let stores = self.model.summed.iter().map(|summed| Store {
             place: Place::Port(summed.port),
-            kind: Kind::Real,
+            kind: self.port_kind(summed.port),
             access: Access::Add,
             value: self.value(&summed.value),
         });
@@ -87,6 +87,7 @@ impl Context<'_> {
                 return None;
             };
             let amount = match self.graph.op(store.value) {
+                _ if store.kind != Kind::Real => return None,
                 _ if self.model.ports[port].side != Side::Post => return None,
                 _ if self.graph.level(store.value) == Level::Run => {
                     uniforms.push(store.value);

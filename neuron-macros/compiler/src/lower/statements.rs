@@ -6,7 +6,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::context::{Context, kind_of};
+use super::context::Context;
 use super::expr::Scope;
 use super::program::Statements;
 use crate::kernel::{
@@ -68,7 +68,7 @@ impl Context<'_> {
         }
         let mut draft = self.stores(&effects);
         for (&port, &value) in &effects.ports {
-            let kind = kind_of(self.model.ports[port].ty);
+            let kind = self.port_kind(port);
             draft
                 .stores
                 .push(Store::write(Place::Port(port), kind, value));
@@ -160,7 +160,7 @@ impl Context<'_> {
         for position in 0..draft.stores.len() {
             let Store {
                 place: Place::Port(port),
-                kind: Kind::Real,
+                kind: Kind::Real | Kind::Wide,
                 value,
                 ..
             } = draft.stores[position]
