@@ -35,6 +35,8 @@ pub(crate) struct Draft {
     pub read_after: BTreeMap<Place, BTreeSet<usize>>,
     /// Uniforms that the runtime reads. They become the first of the kernel, in this order.
     pub exported: Vec<Value>,
+    /// Whether it takes a step of the equations.
+    pub integrates: bool,
 }
 
 impl Draft {
@@ -66,7 +68,7 @@ impl Draft {
         self.set_step(graph, step);
         let roots = exponentials::remove_singularities(graph, &self.roots());
         let roots = exponentials::share(graph, &roots);
-        self.set_roots(reassociate(graph, &roots));
+        self.set_roots(reassociate(graph, &roots, self.integrates));
 
         let slots = self.slots(graph);
         let outputs = slots.iter().enumerate().filter_map(|(position, slot)| {

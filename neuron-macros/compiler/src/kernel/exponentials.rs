@@ -11,7 +11,7 @@ use std::collections::HashMap;
 use super::evaluate::fold_unary;
 use super::line::{Line, Lines, is_close, lines};
 use super::strict::strict_values;
-use super::{Binary, Compare, Graph, Replacements, Unary, Value};
+use super::{Binary, Compare, Graph, Op, Replacements, Unary, Value};
 
 /// A shared exponential overflows at most this much sooner than its own would, in its argument.
 const LARGEST_OFFSET: f64 = 12.0;
@@ -77,11 +77,20 @@ pub(super) fn share(graph: &mut Graph, roots: &[Value]) -> Vec<Value> {
         }
         let (above, below) = graph.as_quotient(old)?;
         let x = graph.argument_of(Unary::Exprel, below)?;
+        // An infinite `x` would give inf/inf where `1/exprel(x)` is zero.
+        if lines[&x].factors.keys().any(|&term| may_be_infinite(graph, term)) {
+            return None;
+        }
         let reciprocal = bases
             .find(&lines[&x], true)?
             .exprel_recip(graph, rebuilt[&x], rebuilt);
         Some(graph.mul(rebuilt[&above], reciprocal))
     })
+}
+
+/// Whether a term of a line is a product or a quotient, which a parameter can make infinite.
+fn may_be_infinite(graph: &Graph, term: Value) -> bool {
+    matches!(graph.op(term), Op::Binary(Binary::Mul | Binary::Div))
 }
 
 /// The exponentials that are computed for themselves, by the terms of their arguments.

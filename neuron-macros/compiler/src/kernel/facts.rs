@@ -64,6 +64,10 @@ pub(crate) struct Facts {
     pub class: Class,
     /// An estimate of its power of ten; NaN for zero and infinity, which every precision holds.
     magnitude: f64,
+    /// Whether it is finite whatever the parameters are.
+    pub(super) is_finite: bool,
+    /// Whether it differs from zero whatever the parameters are.
+    pub(super) is_nonzero: bool,
     /// The cost of the longest chain of operations that leads to it.
     pub(super) depth: u32,
 }
@@ -77,6 +81,8 @@ impl Facts {
             level,
             class,
             magnitude,
+            is_finite: false,
+            is_nonzero: false,
             depth: 0,
         }
         .settled()
@@ -96,6 +102,8 @@ impl Facts {
                 .fold(floor, |level, facts| level.join(facts.level)),
             class: class(op, operands),
             magnitude: magnitude(op, operands),
+            is_finite: is_finite(op, operands),
+            is_nonzero: is_nonzero(op, operands),
             depth: depth.saturating_add(op.cost()),
         }
         .settled()
@@ -154,6 +162,27 @@ fn class(op: Op, operands: &[Facts]) -> Class {
         Op::Unary(Exp | Expm1 | Exprel | ExprelRecip | Sin | Cos | Tan | Tanh) => Class::Real,
         Op::Draw { .. } | Op::Table(_) | Op::Call(_) | Op::Entry { .. } => Class::Real,
         _ => common_class(op, operands),
+    }
+}
+
+fn is_finite(op: Op, operands: &[Facts]) -> bool {
+    match op {
+        Op::Number(bits) => bits.get().is_finite(),
+        Op::Binary(Binary::Div) => operands[0].is_finite && operands[1].is_nonzero,
+        Op::Binary(Binary::Add | Binary::Sub | Binary::Mul) | Op::Unary(Unary::Neg) => {
+            operands.iter().all(|facts| facts.is_finite)
+        }
+        _ => false,
+    }
+}
+
+fn is_nonzero(op: Op, operands: &[Facts]) -> bool {
+    match op {
+        Op::Number(bits) => bits.get() != 0.0,
+        Op::Binary(Binary::Mul) | Op::Unary(Unary::Neg) => {
+            operands.iter().all(|facts| facts.is_nonzero)
+        }
+        _ => false,
     }
 }
 

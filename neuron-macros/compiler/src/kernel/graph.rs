@@ -136,10 +136,9 @@ impl Graph {
     }
 
     pub fn dt(&mut self) -> Value {
-        self.input(
-            Input::Dt,
-            Facts::leaf(Level::Run, Class::Exact, Dimension::TIME),
-        )
+        let mut facts = Facts::leaf(Level::Run, Class::Exact, Dimension::TIME);
+        (facts.is_finite, facts.is_nonzero) = (true, true);
+        self.input(Input::Dt, facts)
     }
 
     pub fn step(&mut self) -> Value {
@@ -230,6 +229,14 @@ impl Graph {
     pub fn is_nonzero(&mut self, a: Value) -> Value {
         let zero = self.number(0.0);
         self.compare(Compare::Ne, a, zero)
+    }
+
+    /// `a`, or the number `instead` where `a` is zero.
+    pub fn unless_zero(&mut self, a: Value, instead: f64) -> Value {
+        let (is_nonzero, instead) = (self.is_nonzero(a), self.number(instead));
+        let value = self.select(is_nonzero, a, instead);
+        self.nodes[value.index()].facts.is_nonzero = true;
+        value
     }
 
     /// The roots and all that they are made of, operands first.

@@ -15,6 +15,7 @@ pub(crate) mod evaluate;
 mod exponentials;
 mod facts;
 mod graph;
+mod infinities;
 mod line;
 mod op;
 mod reassociate;

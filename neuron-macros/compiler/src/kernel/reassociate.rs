@@ -9,14 +9,16 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::infinities::Infinities;
 use super::strict::strict_values;
 use super::sum::Sum;
 use super::{Binary, Graph, Op, Replacements, Unary, Value};
 
-pub(super) fn reassociate(graph: &mut Graph, roots: &[Value]) -> Vec<Value> {
+pub(super) fn reassociate(graph: &mut Graph, roots: &[Value], integrates: bool) -> Vec<Value> {
     let values = graph.reachable_while(roots, |value| !graph.is_uniform(value));
     let mut pass = Pass {
         strict: strict_values(graph, roots),
+        infinities: Infinities::among(graph, roots, integrates),
         uses: count(
             values
                 .iter()
@@ -50,6 +52,7 @@ fn count(values: impl Iterator<Item = Value>) -> HashMap<Value, usize> {
 struct Pass<'a> {
     graph: &'a mut Graph,
     strict: HashSet<Value>,
+    infinities: Infinities,
     uses: HashMap<Value, usize>,
     /// How often each value is a divisor.
     divisions: HashMap<Value, usize>,
@@ -76,8 +79,8 @@ impl Pass<'_> {
                 let (a, b) = (self.sum(a), self.sum(b).map(self.graph, Graph::neg));
                 a.plus(self.graph, b)
             }
-            (Op::Binary(Binary::Mul), &[a, b]) => self.product(a, b),
-            (Op::Binary(Binary::Div), &[a, b]) => self.quotient(a, b),
+            (Op::Binary(Binary::Mul), &[a, b]) => self.product(old, a, b),
+            (Op::Binary(Binary::Div), &[a, b]) => self.quotient(old, a, b),
             _ => self.as_written(old, &operands),
         }
     }
@@ -136,11 +139,21 @@ impl Pass<'_> {
         Sum::of(self.graph, atom).map(self.graph, |graph, part| graph.mul(part, coefficient))
     }
 
-    fn product(&mut self, a: Value, b: Value) -> Sum {
+    /// An old value as a sum, or else as one term, so that a factor applies to the whole of it.
+    fn scalable(&mut self, old: Value, term_by_term: bool) -> Sum {
+        if term_by_term {
+            return self.sum(old);
+        }
+        let (atom, coefficient) = self.term(old);
+        self.scaled(atom, coefficient)
+    }
+
+    fn product(&mut self, old: Value, a: Value, b: Value) -> Sum {
         for (sum, factor) in [(a, b), (b, a)] {
             if let Some(factor) = self.as_uniform(factor) {
+                let term_by_term = self.infinities.may_multiply_terms(self.graph, old, factor);
                 return self
-                    .sum(sum)
+                    .scalable(sum, term_by_term)
                     .map(self.graph, |graph, part| graph.mul(part, factor));
             }
         }
@@ -149,10 +162,11 @@ impl Pass<'_> {
         self.scaled(atom, coefficient)
     }
 
-    fn quotient(&mut self, a: Value, b: Value) -> Sum {
+    fn quotient(&mut self, old: Value, a: Value, b: Value) -> Sum {
         if let Some(divisor) = self.as_uniform(b) {
+            let term_by_term = self.infinities.may_divide_terms(self.graph, old, divisor);
             return self
-                .sum(a)
+                .scalable(a, term_by_term)
                 .map(self.graph, |graph, part| graph.div(part, divisor));
         }
         let is_repeated = self.divisions[&b] > 1;

@@ -77,6 +77,7 @@ impl Context<'_> {
             self.assign(&mut effects, variable, next);
         }
         let mut draft = self.stores(&effects);
+        draft.integrates = true;
         let mut conditions = step.conditions.clone();
         conditions.set_roots(
             self.graph
