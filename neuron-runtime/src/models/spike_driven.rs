@@ -109,7 +109,7 @@ synapse_model! {
             /// The share of the resources that a first spike uses.
             U = 0.5;
             tau_recovery = 800*ms;
-            /// It must be positive. The default is too short to have any effect.
+            /// Zero means no facilitation. The default is also too short to have any effect.
             tau_facilitation = 1*us;
         },
         equations: {

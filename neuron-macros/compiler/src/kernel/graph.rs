@@ -280,6 +280,27 @@ impl Graph {
         self.rebuild(roots, replacements.clone(), |_, _, _| None)
     }
 
+    /// Makes replacements only in divisors, and in the factors of divisors.
+    pub fn substitute_divisors(&mut self, root: Value, replacements: &Replacements) -> Value {
+        if replacements.is_empty() {
+            return root;
+        }
+        let roots = self.rewrite(&[root], |graph, old, rebuilt| {
+            let (above, below) = graph.as_quotient(old)?;
+            let is_product = |it| graph.op(it) == Op::Binary(Binary::Mul);
+            let products = graph.reachable_while(&[below], is_product);
+            let factors = products.iter().flat_map(|&it| graph.operands(it));
+            let new = |&it| match replacements.get(&it) {
+                Some(&replacement) => Some((it, replacement)),
+                None => (!is_product(it)).then(|| (it, rebuilt[&it])),
+            };
+            let factors = factors.chain([&below]).filter_map(new).collect();
+            let below = graph.substitute(&[below], &factors)[0];
+            Some(graph.div(rebuilt[&above], below))
+        });
+        roots[0]
+    }
+
     fn rebuild(
         &mut self,
         roots: &[Value],

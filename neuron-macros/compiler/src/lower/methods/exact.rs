@@ -7,6 +7,7 @@
 use std::collections::BTreeSet;
 
 use super::exponential::relax;
+use super::instant::TimeConstants;
 use super::{System, Unsuitable, changes_within_step};
 use crate::kernel::algebra::{Affine, Functions, affine, is_singular};
 use crate::kernel::{Binary, Graph, Level, Op, Replacements, Unary, Value};
@@ -74,9 +75,14 @@ impl Linear {
             .any(|block| is_singular(graph, &block.rows))
     }
 
+    pub fn time_constants(&self, graph: &Graph) -> TimeConstants {
+        TimeConstants::of(graph, &self.0.rows)
+    }
+
     /// The state after an interval.
     pub fn solve(self, graph: &mut Graph, system: &System, interval: Value) -> Vec<Value> {
-        let Self(mut all) = self;
+        let rows = self.time_constants(graph).make_nonzero(graph, &self.0.rows);
+        let mut all = Block { rows, ..self.0 };
         let mut next = all.solve(graph, interval, MOST_CONDITIONS);
         if system.equations.iter().any(|equation| equation.frozen) {
             for (row, _) in all

@@ -2,6 +2,7 @@
 //!
 //! As in Brian2, only a factor `x` counts: `x` within a function, as in `x*exp(x)`, is held too.
 
+use super::instant::TimeConstants;
 use super::{Next, System, Unsuitable};
 use crate::kernel::algebra::{Functions, affine};
 use crate::kernel::{Graph, Level, Unary, Value};
@@ -29,6 +30,8 @@ pub(super) fn step(graph: &mut Graph, system: &System) -> Next {
                     "use `euler`, `rk2` or `rk4`",
                 ));
             };
+            let rows = [form];
+            let form = TimeConstants::of(graph, &rows).make_nonzero(graph, &rows).remove(0);
             let a = form.coefficient(graph, 0);
             Ok(relax(graph, x, a, form.rest, dt))
         });

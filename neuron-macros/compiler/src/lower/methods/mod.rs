@@ -3,6 +3,7 @@
 mod exact;
 mod explicit;
 mod exponential;
+mod instant;
 mod schemes;
 
 use super::context::Context;
@@ -175,6 +176,8 @@ pub(super) fn catch_up(
             "an (event-driven) equation needs an exact solution, but ",
         )
     })?;
+    // An event may come at the very time of the last one.
+    let interval = linear.time_constants(graph).settling(graph, interval);
     Ok(linear.solve(graph, system, interval))
 }
 
