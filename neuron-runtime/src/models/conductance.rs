@@ -135,6 +135,7 @@ neuron_model! {
     ///
     /// The dependence on temperature is that of Neun's `VavoulisCGCModelQ10`. It has no effect until
     /// `warming` is set.
+    #[saved_with_function = "warmed(factor : 1) = factor**(warming/(10*kelvin)) : 1"]
     pub struct VavoulisCgc {
         include: [Inputs],
         parameters: {
@@ -154,7 +155,8 @@ neuron_model! {
             warming = 0*kelvin;
             /// The relative growth of the capacitance with temperature.
             gamma = 0.0/kelvin;
-            /// The factor on each conductance and rate for 10 K, unless it has its own.
+            /// The factor on each conductance and rate for 10 K, unless it has its own. As in Neun,
+            /// zero or less means no dependence on temperature.
             q10 = 3.0;
             q10_NaT = q10; q10_NaP = q10; q10_A = q10; q10_D = q10; q10_LVA = q10; q10_HVA = q10;
             q10_h = q10; q10_r = q10; q10_a = q10; q10_b = q10; q10_n = q10; q10_e = q10; q10_f = q10;
@@ -162,7 +164,7 @@ neuron_model! {
             v_spike = 0*mV;
         },
         functions: {
-            warmed(factor : 1) = factor**(warming/(10*kelvin)) : 1;
+            warmed(factor : 1) = if factor > 0 { factor**(warming/(10*kelvin)) } else { 1 } : 1;
             gate(u : volt, half : volt, slope : volt) = 1/(1 + exp((half - u)/slope)) : 1;
             // (gate - x)/(tau*gate*exp(delta*(half - u)/slope)), without its divisions.
             relax(x : 1, u : volt, half : volt, slope : volt, delta : 1) =

@@ -193,6 +193,23 @@ fn vavoulis_giant_cell_at_two_temperatures() {
 }
 
 #[test]
+fn vavoulis_giant_cell_ignores_warming_where_a_q10_is_zero() {
+    let potential = |model: VavoulisCgc<Rk4>| {
+        let mut cell = driven!(VavoulisCgc, model, 0.2);
+        for _ in 0..2000 {
+            cell.step(0.01 * ms).unwrap();
+        }
+        cell.get(VavoulisCgc::v)
+    };
+    let cool = VavoulisCgc::default();
+    let warm = cool.warming(5.0 * kelvin);
+    assert_eq!(potential(warm.q10(0.0)), potential(cool));
+    assert_eq!(potential(warm.q10(-1.0)), potential(cool));
+    assert_eq!(potential(warm.q10_A(0.0)), potential(warm.q10_A(1.0)));
+    assert_ne!(potential(warm.q10_A(0.0)), potential(warm));
+}
+
+#[test]
 fn izhikevich() {
     let next = |x| match rk4(x, 0.1, |[v, u]| {
         [

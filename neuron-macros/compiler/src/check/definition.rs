@@ -11,7 +11,7 @@ use crate::syntax::ast::{Ast, Statement};
 use crate::syntax::print::Printer;
 use crate::units::Dimension;
 
-pub(super) fn normal_form(ast: &Ast, model: &Model) -> String {
+pub(super) fn normal_form(ast: &Ast, model: &Model, former_functions: &[String]) -> String {
     let units = units(model);
     let mut aliases: HashMap<&str, String> =
         [("true", "True".to_owned()), ("false", "False".to_owned())].into();
@@ -44,10 +44,11 @@ pub(super) fn normal_form(ast: &Ast, model: &Model) -> String {
         .tables
         .iter()
         .for_each(|table| lines.add("table", &table.name.source));
-    model
-        .functions
-        .iter()
-        .for_each(|function| lines.add("function", &function.name.source));
+    for Name { text, source, .. } in model.functions.iter().map(|function| &function.name) {
+        let opening = format!("{text}(");
+        let former = former_functions.iter().find(|it| it.starts_with(&opening));
+        lines.add("function", former.unwrap_or(source));
+    }
     for equation in &ast.equations {
         let unit = units
             .get(&equation.declaration.name.text)

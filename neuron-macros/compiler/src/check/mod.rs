@@ -55,7 +55,7 @@ pub(crate) fn check(
         mut model, untyped, ..
     } = checker;
     spelling::spell(&mut model);
-    model.definition = definition::normal_form(ast, &model);
+    model.definition = definition::normal_form(ast, &model, &input.former_functions);
     Checked { model, untyped }
 }
 

@@ -9,6 +9,9 @@ pub(crate) struct Input {
     pub attributes: TokenStream,
     /// Those among them that are `#[cfg(..)]`, which all generated items need.
     pub conditions: TokenStream,
+    /// The text of each `#[saved_with_function = "..."]`: a function as an earlier release had it.
+    /// With it, a library model whose function was corrected still accepts its old checkpoints.
+    pub former_functions: Vec<String>,
     pub visibility: TokenStream,
     pub ident: Ident,
     pub fields: Group,
@@ -21,16 +24,21 @@ impl Input {
         let trees: Vec<TokenTree> = input.into_iter().map(unwrap_invisible).collect();
         let mut rest = trees.as_slice();
         let (mut attributes, mut conditions) = (TokenStream::new(), TokenStream::new());
+        let mut former_functions = Vec::new();
         while let [hash, attribute @ TokenTree::Group(group), after @ ..] = rest
             && is_mark(hash, '#')
         {
+            rest = after;
+            if let Some(function) = former_function(group) {
+                former_functions.push(function);
+                continue;
+            }
             attributes.extend([hash.clone(), attribute.clone()]);
             match &words(group.stream())[..] {
                 [name, ..] if name == "cfg" => conditions.extend([hash.clone(), attribute.clone()]),
                 [name, traits @ ..] if name == "derive" => refuse_own_traits(traits)?,
                 _ => {}
             }
-            rest = after;
         }
         let is_keyword = |tree: &TokenTree| matches!(tree, TokenTree::Ident(w) if w == "struct");
         let keyword = rest.iter().take(3).position(is_keyword);
@@ -54,11 +62,22 @@ impl Input {
         Ok(Self {
             attributes,
             conditions,
+            former_functions,
             visibility,
             ident,
             fields,
             included,
         })
+    }
+}
+
+fn former_function(attribute: &Group) -> Option<String> {
+    let trees: Vec<_> = attribute.stream().into_iter().collect();
+    match &trees[..] {
+        [TokenTree::Ident(name), _, text] if name == "saved_with_function" => {
+            Some(syn::parse2::<syn::LitStr>(text.clone().into()).ok()?.value())
+        }
+        _ => None,
     }
 }
 
