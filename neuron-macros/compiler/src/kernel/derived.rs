@@ -73,9 +73,7 @@ impl Derived {
 
     /// The kernel that fills them.
     pub fn draft(&self) -> Draft {
-        let store = |(&(value, kind), column)| {
-            Store::write(Place::Own(column), kind, value)
-        };
+        let store = |(&(value, kind), column)| Store::write(Place::Own(column), kind, value);
         Draft::new(
             self.values
                 .iter()

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::exponentials;
-use super::reassociate::reassociate;
+use super::rewrite::exponentials;
+use super::rewrite::reassociate::reassociate;
 use super::schedule::{Section, Uniforms, schedule};
 use super::{Access, Code, Graph, Kernel, Kind, Level, Op, Place, Replacements, Slot, Type, Value};
 

@@ -12,17 +12,13 @@ mod code;
 mod derived;
 mod draft;
 pub(crate) mod evaluate;
-mod exponentials;
 mod facts;
 mod graph;
-mod infinities;
-mod line;
 mod op;
-mod reassociate;
+mod rewrite;
 mod schedule;
 mod simplify;
 mod strict;
-mod sum;
 #[cfg(test)]
 mod tests;
 mod times;

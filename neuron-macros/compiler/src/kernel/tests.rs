@@ -7,7 +7,8 @@ use crate::model::Model;
 use crate::testing::neuron;
 
 const PARAMETERS: &str = "a = 0.5; b = 1.5; tau = 10*ms";
-const VARIABLES: &str = "x : 1\ny : 1\nv : volt\nk : integer\nf : Hz\nI : amp\nc : 1 (constant)";
+const VARIABLES: &str =
+    "x : 1\ny : 1\nv : volt\nk : integer\nf : Hz\nI : amp\nc : 1 (constant)\nspan : second";
 
 /// A model whose update stores an expression in `r`.
 fn storing(expression: &str) -> (Model, Program) {
@@ -172,7 +173,9 @@ fn keeps_wide_what_single_precision_would_spoil() {
         ("k*k + 1", "Binary(Mul) Binary(Add)"),
         ("x*sin(f*t)", "Binary(Mul) Unary(Sin)"),
         ("x*exp(-f*t)", "Binary(Mul)"),
-        ("int(1/f < t)*x", "Compare(Lt)"),
+        ("int(1/f < t)*x", "Binary(Div) Compare(Lt)"),
+        ("x/span + y*sqrt(ms/span)", ""),
+        ("int(span < 2*ms)*x", "Compare(Lt)"),
         ("(I/pA)**4", "Binary(Mul) Binary(Mul)"),
     ];
     for (expression, operations) in cases {
@@ -182,7 +185,7 @@ fn keeps_wide_what_single_precision_would_spoil() {
 
 #[test]
 fn shared_work_is_done_once() {
-    let chain = (1..=50).map(|k| format!("s{k} = s{0}*y + s{0}/x + x : 1\n", k - 1));
+    let chain = (1..=50).map(|k| format!("s{k} = s{0}*y + s{0}/(1 + x) + x : 1\n", k - 1));
     let equations = format!(
         "dx/dt = s50/ms : 1\ny : 1\ns0 = x*y : 1\n{}",
         chain.collect::<String>()

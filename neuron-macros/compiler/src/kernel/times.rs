@@ -13,7 +13,11 @@ use super::facts::common_class;
 use super::{Binary, Class, Graph, Op, Unary, Value};
 
 /// The values of class Real to keep wide. `stored_wide` are those roots that go to wide columns.
-pub(super) fn parts_of_times(graph: &Graph, roots: &[Value], stored_wide: &[Value]) -> HashSet<Value> {
+pub(super) fn parts_of_times(
+    graph: &Graph,
+    roots: &[Value],
+    stored_wide: &[Value],
+) -> HashSet<Value> {
     let mut wanted: HashSet<_> = stored_wide.iter().copied().collect();
     let values = graph.reachable_while(roots, |value| !graph.is_uniform(value));
     for value in values.into_iter().rev() {
@@ -35,7 +39,9 @@ fn is_linear(graph: &Graph, value: Value) -> bool {
     match graph.op(value) {
         Op::Binary(Add | Sub | Min | Max | Modulo) | Op::Unary(Unary::Neg | Unary::Abs) => true,
         Op::Fma | Op::Select | Op::Assigned | Op::Table(_) | Op::Call(_) => true,
-        Op::Binary(Mul | Div) => operands.iter().any(|&it| graph.facts(it).class != Class::Real),
+        Op::Binary(Mul | Div) => operands
+            .iter()
+            .any(|&it| graph.facts(it).class != Class::Real),
         _ => false,
     }
 }

@@ -179,9 +179,7 @@ impl<'a> Context<'a> {
             };
             let kind = self.columns[position].kind;
             let facts = Facts::leaf(level, class_of(kind), variable.dimension);
-            return self
-                .graph
-                .load(Place::Own(position), kind, facts);
+            return self.graph.load(Place::Own(position), kind, facts);
         }
         let level = if is_constant { Level::Run } else { Level::Step };
         let facts = Facts::leaf(level, Class::Exact, variable.dimension);

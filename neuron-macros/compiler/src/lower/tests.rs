@@ -2,7 +2,7 @@
 
 use super::{Amount, Program, Refractory, lower};
 use crate::emit::listed_statements;
-use crate::kernel::{Access, Binary, Code, Op, Place, Unary};
+use crate::kernel::{Access, Binary, Code, Kind, Op, Place, Unary};
 use crate::model::Model;
 use crate::testing::{neuron, synapse};
 
@@ -267,6 +267,15 @@ fn finds_plain_additions() {
 }
 
 #[test]
+fn a_time_is_added_to_a_wide_port_by_its_kernel() {
+    let model = synapse("post: { due : second; }, on_pre: { due += 1*ms; }");
+    let program = lower(&model).unwrap();
+    let slot = &program.kernels[0].slots[0];
+    assert_eq!((slot.kind, slot.access), (Kind::Wide, Access::Add));
+    assert_eq!(program.pathways[0].plain_adds, []);
+}
+
+#[test]
 fn describes_the_use_of_ports() {
     use {Access::*, Place::*};
     let cases: [(_, &[_]); 4] = [
@@ -329,7 +338,7 @@ fn traces_share_an_exponential_of_elapsed_steps() {
     );
     assert_eq!(
         body(&model, |_| Some(0)),
-        "_t1 = exp((_event_step - _lastupdate)*_c1); x_new = x*_t1; y_new = y*_t1; \
+        "_t3 = exp(fma(_c1, _event_step - _lastupdate, _c2)); x_new = x*_t3; y_new = y*_t3; \
          y_new_2 = 1.0 + y_new; x = x_new; y = y_new_2; _lastupdate = _event_step;"
     );
     let code = &lower(&model).unwrap().kernels[0].body;

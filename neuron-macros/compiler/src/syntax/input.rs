@@ -74,9 +74,11 @@ impl Input {
 fn former_function(attribute: &Group) -> Option<String> {
     let trees: Vec<_> = attribute.stream().into_iter().collect();
     match &trees[..] {
-        [TokenTree::Ident(name), _, text] if name == "saved_with_function" => {
-            Some(syn::parse2::<syn::LitStr>(text.clone().into()).ok()?.value())
-        }
+        [TokenTree::Ident(name), _, text] if name == "saved_with_function" => Some(
+            syn::parse2::<syn::LitStr>(text.clone().into())
+                .ok()?
+                .value(),
+        ),
         _ => None,
     }
 }

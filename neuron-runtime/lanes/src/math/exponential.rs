@@ -80,6 +80,12 @@ pub(super) fn extended_exp<W: Simd<Elem = f64>>(w: W, x: W::V, low: W::V) -> W::
     w.scale(w.add(linear, rest), n)
 }
 
+/// `e^x`, slower than [`exp`] but nearly always correctly rounded.
+#[inline(always)]
+pub fn accurate_exp<W: Simd<Elem = f64>>(w: W, x: W::V) -> W::V {
+    extended_exp(w, clamp(w, x), w.splat(0.0))
+}
+
 /// `e^x`
 #[inline(always)]
 pub fn exp<S: Simd>(s: S, x: S::V) -> S::V {

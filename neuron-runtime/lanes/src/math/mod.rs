@@ -16,7 +16,7 @@ mod trigonometric;
 
 pub use arc::{acos, asin, atan};
 pub use division::{floor_div, modulo};
-pub use exponential::{exp, expm1, exprel, exprel_recip};
+pub use exponential::{accurate_exp, exp, expm1, exprel, exprel_recip};
 pub use hyperbolic::{cosh, sinh, tanh};
 pub(crate) use logarithm::log_of_normal;
 pub use logarithm::{log, log1p, log10};

@@ -29,7 +29,7 @@ void Test_update(struct Test *self) {
     const double v = self->v;
     const double _derived0 = self->_derived0;
     /* Once a run. */
-    const double _t1 = dt*(1.0/tau);
+    const double _t1 = dt*(1.0/(tau != 0.0 ? tau : 8.271806125530277e-25));
     const double _t2 = -_t1;
     const double _c1 = exp(_t2);
     const double _c2 = _t1*exprel(_t2);

@@ -31,7 +31,9 @@ pub(super) fn step(graph: &mut Graph, system: &System) -> Next {
                 ));
             };
             let rows = [form];
-            let form = TimeConstants::of(graph, &rows).make_nonzero(graph, &rows).remove(0);
+            let form = TimeConstants::of(graph, &rows)
+                .make_nonzero(graph, &rows)
+                .remove(0);
             let a = form.coefficient(graph, 0);
             Ok(relax(graph, x, a, form.rest, dt))
         });

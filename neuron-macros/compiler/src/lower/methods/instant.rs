@@ -27,7 +27,9 @@ impl TimeConstants {
         let own = rows.iter().enumerate();
         let own = own.filter_map(|(position, row)| row.coefficients.get(&position).copied());
         let parts = graph.reachable_while(&own.collect::<Vec<_>>(), |it| is_arithmetic(graph, it));
-        let quotients = parts.into_iter().filter(|&it| graph.op(it) == Op::Binary(Binary::Div));
+        let quotients = parts
+            .into_iter()
+            .filter(|&it| graph.op(it) == Op::Binary(Binary::Div));
         let divisors: Vec<_> = quotients.map(|it| graph.operands(it)[1]).collect();
 
         // A product with a function of the state, such as `tau*exp(v/k)`, is zero through `tau`.
@@ -42,7 +44,13 @@ impl TimeConstants {
         let may_be_zero = |&it: &Value| {
             !has_function(it) && graph.as_number(it).is_none_or(|number| number == 0.0)
         };
-        Self(factors.chain(&divisors).copied().filter(may_be_zero).collect())
+        Self(
+            factors
+                .chain(&divisors)
+                .copied()
+                .filter(may_be_zero)
+                .collect(),
+        )
     }
 
     /// The same equations, in which none of these is zero.

@@ -10,11 +10,15 @@
 use std::collections::{HashMap, HashSet};
 
 use super::infinities::Infinities;
-use super::strict::strict_values;
 use super::sum::Sum;
-use super::{Binary, Graph, Op, Replacements, Unary, Value};
+use crate::kernel::strict::strict_values;
+use crate::kernel::{Binary, Graph, Op, Replacements, Unary, Value};
 
-pub(super) fn reassociate(graph: &mut Graph, roots: &[Value], integrates: bool) -> Vec<Value> {
+pub(in crate::kernel) fn reassociate(
+    graph: &mut Graph,
+    roots: &[Value],
+    integrates: bool,
+) -> Vec<Value> {
     let values = graph.reachable_while(roots, |value| !graph.is_uniform(value));
     let mut pass = Pass {
         strict: strict_values(graph, roots),
@@ -31,6 +35,9 @@ pub(super) fn reassociate(graph: &mut Graph, roots: &[Value], integrates: bool) 
                 .iter()
                 .filter_map(|&value| Some(graph.as_quotient(value)?.1)),
         ),
+        inverted: (values.iter().filter_map(|&value| graph.as_quotient(value)))
+            .filter_map(|(above, below)| graph.is_uniform(above).then_some(below))
+            .collect(),
         sums: HashMap::new(),
         computed: Replacements::new(),
         graph,
@@ -56,6 +63,8 @@ struct Pass<'a> {
     uses: HashMap<Value, usize>,
     /// How often each value is a divisor.
     divisions: HashMap<Value, usize>,
+    /// The divisors of uniforms, whose reciprocals are needed in any case.
+    inverted: HashSet<Value>,
     sums: HashMap<Value, Sum>,
     computed: Replacements,
 }
@@ -162,6 +171,15 @@ impl Pass<'_> {
         self.scaled(atom, coefficient)
     }
 
+    /// Whether a divisor can be inverted. One that decays or underflows, as in `x/(x + y)`, becomes
+    /// so small that its reciprocal is infinite while the quotient is not. A sum with a constant does
+    /// not, nor does a time.
+    fn has_reciprocal(&self, divisor: Value) -> bool {
+        self.inverted.contains(&divisor)
+            || self.sums[&divisor].has_constant(self.graph)
+            || self.graph.facts(divisor).class.is_time()
+    }
+
     fn quotient(&mut self, old: Value, a: Value, b: Value) -> Sum {
         if let Some(divisor) = self.as_uniform(b) {
             let term_by_term = self.infinities.may_divide_terms(self.graph, old, divisor);
@@ -169,12 +187,12 @@ impl Pass<'_> {
                 .scalable(a, term_by_term)
                 .map(self.graph, |graph, part| graph.div(part, divisor));
         }
-        let is_repeated = self.divisions[&b] > 1;
+        let is_shared = self.divisions[&b] > 1 && self.has_reciprocal(b);
         let ((a, of_a), (b, of_b)) = (self.term(a), self.term(b));
         let graph = &mut *self.graph;
         let reciprocal = match graph.op(b) {
             Op::Unary(Unary::Exprel) => Some(graph.unary(Unary::ExprelRecip, graph.operands(b)[0])),
-            _ => is_repeated.then(|| graph.reciprocal(b)),
+            _ => is_shared.then(|| graph.reciprocal(b)),
         };
         let atom = match reciprocal {
             Some(reciprocal) => graph.mul(a, reciprocal),

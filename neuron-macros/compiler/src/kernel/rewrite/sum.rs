@@ -1,6 +1,6 @@
 //! Sums with uniform coefficients, and the fewest operations that compute one.
 
-use super::{Binary, Graph, Op, Value};
+use crate::kernel::{Binary, Graph, Op, Value};
 
 /// `sum(coefficient * atom) + constant`. Only the atoms differ between lanes.
 #[derive(Clone, Debug)]
@@ -38,6 +38,10 @@ impl Sum {
 
     pub fn as_uniform(&self) -> Option<Value> {
         self.terms.is_empty().then_some(self.constant)
+    }
+
+    pub fn has_constant(&self, graph: &Graph) -> bool {
+        !graph.is_zero(self.constant)
     }
 
     /// The atom and the coefficient, if there is nothing else.

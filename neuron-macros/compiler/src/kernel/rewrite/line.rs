@@ -3,7 +3,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::{Binary, Graph, Op, Unary, Value};
+use crate::kernel::{Binary, Graph, Op, Unary, Value};
 
 /// Longer sums are not looked into, which keeps this pass linear.
 const MOST_TERMS: usize = 6;

@@ -8,13 +8,17 @@
 
 use std::collections::HashMap;
 
-use super::evaluate::fold_unary;
-use super::line::{Line, Lines, is_close, lines};
-use super::strict::strict_values;
-use super::{Binary, Compare, Graph, Op, Replacements, Unary, Value};
+use neuron_lanes::{Scalar, math};
 
-/// A shared exponential overflows at most this much sooner than its own would, in its argument.
+use super::line::{Line, Lines, is_close, lines};
+use crate::kernel::strict::strict_values;
+use crate::kernel::{Binary, Compare, Graph, Op, Replacements, Unary, Value};
+
+/// A shared exponential leaves the normal numbers at most this much sooner than its own would, in
+/// its argument. The subnormal numbers of `f32` reach further, so it is not zero by then.
 const LARGEST_OFFSET: f64 = 12.0;
+/// Zero, but for rounding. With a lower offset the power would overflow before the result does.
+const LEAST_OFFSET: f64 = -1e-9;
 /// A power multiplies the rounding error by its exponent.
 const LARGEST_POWER: f64 = 10.0;
 
@@ -32,7 +36,7 @@ const SERIES: [f64; 5] = [
 const HUGE: f64 = 1e25;
 
 /// Turns `k*x/(exp(x) - 1)` into `k/exprel(x)`, which is finite and accurate around zero.
-pub(super) fn remove_singularities(graph: &mut Graph, roots: &[Value]) -> Vec<Value> {
+pub(in crate::kernel) fn remove_singularities(graph: &mut Graph, roots: &[Value]) -> Vec<Value> {
     let lines = lines(graph, roots);
     graph.rewrite(roots, |graph, old, rebuilt| {
         let (x, scale) = as_rate(graph, &lines, old)?;
@@ -53,7 +57,7 @@ fn as_rate(graph: &Graph, lines: &Lines, value: Value) -> Option<(Value, f64)> {
 }
 
 /// Computes exponentials, and divisions by `exprel`, from other exponentials where it can.
-pub(super) fn share(graph: &mut Graph, roots: &[Value]) -> Vec<Value> {
+pub(in crate::kernel) fn share(graph: &mut Graph, roots: &[Value]) -> Vec<Value> {
     let (lines, strict) = (lines(graph, roots), strict_values(graph, roots));
     let is_free = |graph: &Graph, value| !graph.is_uniform(value) && !strict.contains(&value);
     let candidates = graph
@@ -69,16 +73,17 @@ pub(super) fn share(graph: &mut Graph, roots: &[Value]) -> Vec<Value> {
             let power = bases
                 .find(&lines[&x], false)
                 .filter(|power| power.base != old)?;
-            let (factor, raised) = (
-                graph.number(fold_unary(Unary::Exp, power.offset)),
-                power.raise(graph, rebuilt),
-            );
+            let (factor, raised) = (graph.number(power.factor()), power.raise(graph, rebuilt));
             return Some(graph.mul(factor, raised));
         }
         let (above, below) = graph.as_quotient(old)?;
         let x = graph.argument_of(Unary::Exprel, below)?;
         // An infinite `x` would give inf/inf where `1/exprel(x)` is zero.
-        if lines[&x].factors.keys().any(|&term| may_be_infinite(graph, term)) {
+        if lines[&x]
+            .factors
+            .keys()
+            .any(|&term| may_be_infinite(graph, term))
+        {
             return None;
         }
         let reciprocal = bases
@@ -100,7 +105,10 @@ impl<'a> Bases<'a> {
     fn among(graph: &Graph, lines: &'a Lines, values: impl Iterator<Item = Value>) -> Self {
         let with_line = |value| Some((value, &lines[&graph.argument_of(Unary::Exp, value)?]));
         let mut exponentials: Vec<_> = values.filter_map(with_line).collect();
-        exponentials.sort_by(|a, b| a.1.steepness().total_cmp(&b.1.steepness()));
+        exponentials.sort_by(|a, b| {
+            let by_steepness = a.1.steepness().total_cmp(&b.1.steepness());
+            by_steepness.then(a.1.offset.total_cmp(&b.1.offset))
+        });
         let mut bases = Self(HashMap::new());
         for (value, line) in exponentials {
             if bases.find(line, false).is_none() {
@@ -110,8 +118,9 @@ impl<'a> Bases<'a> {
         bases
     }
 
-    /// The exponential of a line as a power of a base.
-    fn find(&self, line: &Line, may_invert: bool) -> Option<Power<'a>> {
+    /// The exponential of a line as a power of a base. A division by `exprel` can also use the
+    /// inverse of a power, and stays finite where the power overflows.
+    fn find(&self, line: &Line, for_exprel: bool) -> Option<Power<'a>> {
         self.0
             .get(&terms(line))?
             .iter()
@@ -119,9 +128,12 @@ impl<'a> Bases<'a> {
                 let ratio = line.ratio_to(argument)?;
                 let exponent = ratio.round();
                 let offset = line.offset - exponent * argument.offset;
-                let size = if may_invert { exponent.abs() } else { exponent };
-                let is_safe =
-                    (1.0..=LARGEST_POWER).contains(&size) && offset.abs() <= LARGEST_OFFSET;
+                let (size, least_offset) = match for_exprel {
+                    true => (exponent.abs(), -LARGEST_OFFSET),
+                    false => (exponent, LEAST_OFFSET),
+                };
+                let is_safe = (1.0..=LARGEST_POWER).contains(&size)
+                    && (least_offset..=LARGEST_OFFSET).contains(&offset);
                 let power = Power {
                     base,
                     argument,
@@ -146,6 +158,10 @@ struct Power<'a> {
 }
 
 impl Power<'_> {
+    fn factor(&self) -> f64 {
+        math::accurate_exp(Scalar::<f64>::new(), self.offset)
+    }
+
     /// `base**|exponent|`. The base may not have been rebuilt yet, but its terms have.
     fn raise(&self, graph: &mut Graph, rebuilt: &Replacements) -> Value {
         let terms = self
@@ -161,7 +177,7 @@ impl Power<'_> {
     /// `x/(exp(x) - 1)`, where this is `exp(x)`.
     fn exprel_recip(&self, graph: &mut Graph, x: Value, rebuilt: &Replacements) -> Value {
         let (x, raised) = (graph.assigned(x), self.raise(graph, rebuilt));
-        let factor = graph.number(fold_unary(Unary::Exp, self.offset));
+        let factor = graph.number(self.factor());
         let far = if self.exponent > 0 {
             let minus_one = graph.number(-1.0);
             let expm1 = graph.add_product(minus_one, factor, raised);

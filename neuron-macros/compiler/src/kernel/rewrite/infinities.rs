@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use super::{Binary, Graph, Op, Unary, Value};
+use crate::kernel::{Binary, Graph, Op, Unary, Value};
 
 /// What absorbs the infinity of a value, from the least to the most demanding.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -35,7 +35,9 @@ impl Infinities {
             let all_vary = operands.iter().all(|&it| !graph.is_uniform(it));
             for (position, &operand) in operands.iter().enumerate() {
                 let absorber = match graph.op(value) {
-                    Op::Unary(Exp | Expm1 | Exprel | ExprelRecip | Tanh | Atan) => Some(Absorber::Function),
+                    Op::Unary(Exp | Expm1 | Exprel | ExprelRecip | Tanh | Atan) => {
+                        Some(Absorber::Function)
+                    }
                     Op::Binary(Div) if position == 1 => Some(Absorber::Function),
                     Op::Binary(Min | Max) | Op::Compare(_) => own.max(Some(Absorber::Bound)),
                     Op::Binary(Mul) if all_vary && own == Some(Absorber::Bound) => {
