@@ -1,12 +1,16 @@
 //! What the macros generate, run and held against independent answers.
 
+mod constants;
 mod exact;
+mod extremes;
 mod hygiene;
 mod language;
 mod listing;
 mod methods;
 mod noise;
 mod precision;
+mod rare_draws;
+mod times;
 
 use neuron_runtime::prelude::*;
 use neuron_runtime::units::Time;
