@@ -174,7 +174,7 @@ fn keeps_wide_what_single_precision_would_spoil() {
         ("x*sin(f*t)", "Binary(Mul) Unary(Sin)"),
         ("x*exp(-f*t)", "Binary(Mul)"),
         ("int(1/f < t)*x", "Binary(Div) Compare(Lt)"),
-        ("x/span + y*sqrt(ms/span)", ""),
+        ("x*ms/span + y*sqrt(ms/span)", ""),
         ("int(span < 2*ms)*x", "Compare(Lt)"),
         ("(I/pA)**4", "Binary(Mul) Binary(Mul)"),
     ];
