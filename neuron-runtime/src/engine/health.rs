@@ -224,13 +224,14 @@ fn stored_at(core: &Core, object: Object, place: Place) -> Option<(Object, usize
     }
 }
 
-/// Whether the modeller has given a kernel an infinite parameter or variable to read.
+/// Whether the modeller has given a kernel an infinite constant, parameter or variable.
 fn works_with_infinity(core: &Core, object: Object, kernel: &KernelSpec) -> bool {
     let instance = core.instance(object);
     let mut uniforms = vec![0.0; kernel.uniforms];
     (kernel.per_run)(&instance.env(0), &mut uniforms);
     let read = kernel.slots.iter().filter(|it| it.access == Access::Read);
-    uniforms.iter().any(|value| value.is_infinite())
+    kernel.stores_infinity
+        || uniforms.iter().any(|value| value.is_infinite())
         || (read.filter_map(|slot| stored_at(core, object, slot.place)))
             .any(|(owner, column)| core.instance(owner).given_infinity[column])
 }

@@ -104,7 +104,7 @@ pub struct PortSpec {
     pub name: &'static str,
     /// The neuron that it belongs to.
     pub side: Side,
-    /// Real, Int or Bool.
+    /// Real, Wide, Int or Bool.
     pub kind: Kind,
 }
 
@@ -137,7 +137,7 @@ pub enum Access {
     Read,
     /// Stores, and may load.
     Write,
-    /// Real ports only: stores an increment, which the runtime adds to the neuron's variable. The
+    /// Real and Wide ports only: stores an increment, which the runtime adds to the neuron's variable. The
     /// compiler uses it for `(summed)`, and where one `+=` or `-=` is the only use of the port.
     Add,
 }
@@ -198,6 +198,8 @@ pub struct KernelSpec {
     pub per_step: Option<ScalarFn>,
     /// A rough count of vector operations, for choosing the number of threads.
     pub cost: u32,
+    /// Whether the constant `inf` can reach a value that it stores.
+    pub stores_infinity: bool,
 }
 
 /// The position of a kernel in [`ModelSpec::kernels`].
@@ -335,11 +337,11 @@ impl ModelSpec {
 }
 
 impl Slot {
-    /// The model's own real column that it writes, if it does.
+    /// The model's own column of real numbers, times included, that it writes, if it does.
     #[inline(always)]
     pub(crate) fn written_real(&self) -> Option<usize> {
         match (self.place, self.kind, self.access) {
-            (Place::Own(column), Kind::Real, Access::Write) => Some(column),
+            (Place::Own(column), Kind::Real | Kind::Wide, Access::Write) => Some(column),
             _ => None,
         }
     }

@@ -16,6 +16,11 @@ pub(super) struct Body<M: Compiled> {
     pub(super) model: M,
     /// Columns, shared values, parameters, and then the uniforms of each kernel.
     pub(super) cells: M::Cells,
+    /// For each column, the value that the modeller last gave it. An infinite one is no fault.
+    given: M::Cells,
+    /// For each summed variable, the sum so far and the number of terms that are still to come.
+    pub(super) sums: M::Cells,
+    pub(super) terms_left: M::Cells,
     pub(super) clock: Clock,
     /// Whether it has taken a step, so that `clock.dt` is the user's.
     pub(super) started: bool,
@@ -54,6 +59,9 @@ impl<M: Compiled> Body<M> {
         let mut blank = Self {
             model,
             cells: M::ZEROS,
+            given: M::ZEROS,
+            sums: M::ZEROS,
+            terms_left: M::ZEROS,
             clock,
             started: false,
             isa,
@@ -72,6 +80,7 @@ impl<M: Compiled> Body<M> {
             body.fill(Self::LAST_SPIKE, body.clock.long_ago());
             body.fill(Self::LAST_UPDATE, clock.step as f64);
             body.statements(&M::SPEC.initial, &run);
+            body.given = body.cells;
             body
         };
         let body = initialised(clock.dt);
@@ -100,6 +109,16 @@ impl<M: Compiled> Body<M> {
             "{name} draws random numbers: make it with `with_seed`, and give each a seed of its own"
         );
         Ok(())
+    }
+
+    /// Adds a term to a summed variable, which keeps its value until the last term is in.
+    #[inline(always)]
+    pub(super) fn add_term(&mut self, column: usize, term: f64) {
+        self.sums.as_mut()[column] += term;
+        self.terms_left.as_mut()[column] -= 1.0;
+        if self.terms_left.as_ref()[column] == 0.0 {
+            self.columns_mut()[column] = self.sums.as_ref()[column];
+        }
     }
 
     #[inline(always)]
@@ -155,6 +174,7 @@ impl<M: Compiled> Body<M> {
             M::SPEC.columns[column].name
         );
         self.columns_mut()[column] = value;
+        self.given.as_mut()[column] = value;
         Ok(())
     }
 
@@ -210,6 +230,7 @@ impl<M: Compiled> Body<M> {
         {
             if let Some(column) = slot.written_real()
                 && !self.columns()[column].is_finite()
+                && self.columns()[column] != self.given.as_ref()[column]
             {
                 return Err(self.not_finite(column));
             }

@@ -198,10 +198,11 @@ impl<M: NeuronModel> Neuron<M> {
         }
     }
 
-    /// Starts a summed variable afresh.
+    /// Starts a summed variable afresh, and has it wait for one more term.
     #[inline(always)]
-    pub(super) fn clear(&mut self, column: usize) {
-        self.body.columns_mut()[column] = self.input.as_ref()[column];
+    pub(super) fn expect_term(&mut self, column: usize) {
+        self.body.sums.as_mut()[column] = self.input.as_ref()[column];
+        self.body.terms_left.as_mut()[column] += 1.0;
     }
 
     #[inline(never)]

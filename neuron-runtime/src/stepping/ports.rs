@@ -13,6 +13,8 @@ use crate::model::spec::{Access, KernelSpec, ModelSpec, Place, Role, Side, Slot}
 pub(super) struct Joined<'a, S: SynapseModel> {
     pub(super) own: Own<'a>,
     pub(super) model: &'a S,
+    /// Whether the kernel gives the terms of summed variables.
+    pub(super) is_summed: bool,
     pub(super) pre: &'a mut Body<S::Pre>,
     pub(super) post: &'a mut Body<S::Post>,
 }
@@ -29,9 +31,15 @@ impl<S: SynapseModel> Places for Joined<'_, S> {
         let Place::Port(port) = slot.place else {
             return self.own.store(slot, value);
         };
-        match S::SPEC.ports[port].side {
-            Side::Pre => write(self.pre, self.model.bindings()[port], slot.access, value),
-            Side::Post => write(self.post, self.model.bindings()[port], slot.access, value),
+        match (S::SPEC.ports[port].side, self.model.bindings()[port]) {
+            (Side::Pre, Binding::Column(column)) if self.is_summed => {
+                self.pre.add_term(column, value)
+            }
+            (Side::Post, Binding::Column(column)) if self.is_summed => {
+                self.post.add_term(column, value)
+            }
+            (Side::Pre, binding) => write(self.pre, binding, slot.access, value),
+            (Side::Post, binding) => write(self.post, binding, slot.access, value),
         }
     }
 }

@@ -154,8 +154,8 @@ impl<S: SynapseModel> Synapse<S> {
                 self.body.model.bindings()[port],
                 S::SPEC.ports[port].side,
             ) {
-                (Access::Add, Binding::Column(column), Side::Pre) => pre.clear(column),
-                (Access::Add, Binding::Column(column), Side::Post) => post.clear(column),
+                (Access::Add, Binding::Column(column), Side::Pre) => pre.expect_term(column),
+                (Access::Add, Binding::Column(column), Side::Post) => post.expect_term(column),
                 _ => {}
             }
         }
@@ -196,6 +196,7 @@ pub(super) fn run<S: SynapseModel>(
     body.run_with(kernel, |own, model| Joined::<S> {
         own,
         model,
+        is_summed: kernel == S::SPEC.summed,
         pre: &mut pre.body,
         post: &mut post.body,
     });

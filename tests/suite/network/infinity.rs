@@ -96,3 +96,16 @@ fn an_infinity_that_becomes_nan_stops_the_run() -> Outcome {
     assert!(net.run(1.0 * ms).unwrap_err().to_string().contains("NaN"));
     Ok(())
 }
+
+#[test]
+fn by_hand_only_an_infinity_that_was_not_given_is_a_fault() -> Outcome {
+    let mut cell = neuron_runtime::stepping::Neuron::new(Runaway::default())?;
+    cell.set(Runaway::x, f64::INFINITY)?;
+    cell.step(0.1 * ms)?;
+    cell.set(Runaway::x, 1e200)?;
+    assert_eq!(
+        cell.step(0.1 * ms).unwrap_err().kind(),
+        ErrorKind::NotFinite
+    );
+    Ok(())
+}

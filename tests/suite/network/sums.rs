@@ -2,6 +2,8 @@
 
 use neuron_runtime::__private::on_ranks;
 use neuron_runtime::prelude::*;
+use neuron_runtime::stepping::{Circuit, Neuron, Synapse};
+use neuron_runtime::units::ms;
 
 use super::{Outcome, network};
 
@@ -92,5 +94,26 @@ fn a_sum_that_reads_itself_sees_the_last_step() -> Outcome {
     assert_eq!(totals(&mut net, cells), [12.0, 18.0, 27.0]);
     net.restore(&start)?;
     assert_eq!(totals(&mut net, cells), [12.0, 18.0, 27.0]);
+    Ok(())
+}
+
+#[test]
+fn sums_by_hand_see_the_latest_value_too() -> Outcome {
+    let (mut cell, mut pool) = (Neuron::new(Node::default())?, Neuron::new(Node::default())?);
+    cell.set(Node::x, 2.0)?;
+    let mut first = Synapse::new(Sum::new(Node::x, Node::total), &cell, &pool)?;
+    let mut back = Synapse::new(Sum::new(Node::total, Node::total), &pool, &cell)?;
+    let mut last = first.clone();
+    for expected in [0.0, 4.0, 4.0] {
+        Circuit::step(0.1 * ms, |circuit| {
+            circuit.synapse(&mut first, &mut cell, &mut pool);
+            circuit.synapse(&mut back, &mut pool, &mut cell);
+            circuit.synapse(&mut last, &mut cell, &mut pool);
+        })?;
+        assert_eq!(
+            [cell.get(Node::total), pool.get(Node::total)],
+            [expected, 4.0]
+        );
+    }
     Ok(())
 }

@@ -20,10 +20,7 @@ pub(super) fn kernel(model: &Model, kernel: &Kernel, name: &Ident) -> TokenStrea
     let (slots, uniforms) = (kernel.slots.iter().map(slot), index(kernel.uniforms));
     let per_run = scalar_fn(model, per_run);
     let per_step = optional((!per_step.outputs.is_empty()).then(|| scalar_fn(model, per_step)));
-    let cost = body
-        .instructions
-        .iter()
-        .fold(0u32, |sum, it| sum.saturating_add(it.op.cost()));
+    let (cost, stores_infinity) = (body.cost(), body.stores_infinity());
     let run = vector_code(model, kernel);
     #[cfg(feature = "ptx")]
     let ptx = crate::ptx::item(kernel);
@@ -39,6 +36,7 @@ pub(super) fn kernel(model: &Model, kernel: &Kernel, name: &Ident) -> TokenStrea
                 per_run: #per_run,
                 per_step: #per_step,
                 cost: #cost,
+                stores_infinity: #stores_infinity,
             };
             #ptx
             #[inline(always)]

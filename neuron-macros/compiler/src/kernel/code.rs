@@ -1,6 +1,6 @@
 //! Finished kernels: all that an emitter needs to know.
 
-use super::{Op, Place, Value};
+use super::{Binary, Op, Place, Unary, Value};
 
 /// The type of an instruction's result. Scalar code has no `Real` and no `Mask`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -34,6 +34,29 @@ pub(crate) struct Code {
     /// What to store, after all instructions. Vector code stores to a slot, and the value has the
     /// type that a load of it would have. Scalar code stores a Wide to a position in its list.
     pub outputs: Vec<(usize, Value)>,
+}
+
+impl Code {
+    /// A rough count of vector instructions.
+    pub fn cost(&self) -> u32 {
+        let costs = self.instructions.iter().map(|it| it.op.cost());
+        costs.fold(0, u32::saturating_add)
+    }
+
+    /// Whether the constant `inf` can reach an output. A bound, as in `clip(w, 0, inf)`, does not.
+    pub fn stores_infinity(&self) -> bool {
+        let mut reaches: Vec<bool> = Vec::with_capacity(self.instructions.len());
+        for instruction in &self.instructions {
+            let through = instruction.operands.iter().any(|it| reaches[it.index()]);
+            reaches.push(match instruction.op {
+                Op::Number(number) => number.get().is_infinite(),
+                Op::Widen | Op::Narrow | Op::Select | Op::Fma | Op::Unary(Unary::Neg) => through,
+                Op::Binary(Binary::Add | Binary::Sub | Binary::Mul) => through,
+                _ => false,
+            });
+        }
+        self.outputs.iter().any(|output| reaches[output.1.index()])
+    }
 }
 
 impl std::ops::Index<Value> for Code {

@@ -13,6 +13,7 @@ use crate::limits::MAX_STEPS;
 use crate::model::names::Binding;
 use crate::model::spec::{KernelId, Place, Refractory, Role};
 use crate::monitor::StateMonitor;
+use crate::real::Precision;
 use crate::state::{Input, Object};
 
 /// Statements that touch only their own neuron. They are gathered, to share one pass.
@@ -280,10 +281,14 @@ impl<'a> Step<'a> {
     fn zero_negligible(&mut self, object: Object) -> Result<()> {
         let core = self.describer.core;
         let Describer { script, mirror, .. } = &mut self.describer;
-        let (interval, bound) = (FLUSH_INTERVAL, negligible(core.setup.precision));
+        let interval = FLUSH_INTERVAL;
         let due = Value::Word(script.word_of(|word| Job::Due { interval, word }));
         let zero = |column| {
             let array = mirror.target(object, column);
+            let bound = negligible(match array.format {
+                Format::F32 => Precision::Single,
+                _ => Precision::Double,
+            });
             Statement::If(
                 Value::Smaller(array, bound),
                 vec![Statement::Store(array, Index::Member, Value::Number(0.0))],
