@@ -12,7 +12,8 @@ pub enum ErrorKind {
     ForeignHandle,
     /// A variable became NaN or infinite during a run.
     NotFinite,
-    /// A size is beyond one of the [`limits`](crate::limits), or beyond the machine's memory.
+    /// A size is beyond one of the [`limits`](crate::limits), or beyond the memory that is left.
+    /// The message says how much was needed, and for what.
     TooLarge,
     /// The request is meaningful, but this machine or back end cannot carry it out.
     Unsupported,
@@ -88,30 +89,3 @@ macro_rules! ensure {
     };
 }
 pub(crate) use ensure;
-
-/// An empty vector with room for `len` items, or an error if memory cannot hold them.
-pub(crate) fn try_with_capacity<T>(len: usize, what: &str) -> Result<Vec<T>> {
-    try_allocate(len, what, || {
-        let mut items = Vec::new();
-        items.try_reserve_exact(len).ok().map(|()| items)
-    })
-}
-
-/// Zeros that cost nothing until they are used, or an error that names `what`.
-pub(crate) fn try_zeros<T: bytemuck::Zeroable>(len: usize, what: &str) -> Result<Vec<T>> {
-    try_allocate(len, what, || bytemuck::try_zeroed_vec(len).ok())
-}
-
-fn try_allocate<T>(
-    len: usize,
-    what: &str,
-    allocate: impl FnOnce() -> Option<Vec<T>>,
-) -> Result<Vec<T>> {
-    let possible = len.saturating_mul(size_of::<T>()) <= crate::limits::MAX_ALLOCATION;
-    let items = possible.then(allocate).flatten().ok_or_else(|| {
-        let message = format!("there is not enough memory for {len} {what}");
-        Error::new(ErrorKind::TooLarge, message)
-    })?;
-    crate::memory::prefer_huge_pages(items.as_ptr(), len);
-    Ok(items)
-}

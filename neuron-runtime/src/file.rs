@@ -26,7 +26,14 @@ pub(crate) fn replace(
     path: &Path,
     write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
 ) -> Result<()> {
-    try_replace(path, write).map_err(|cause| write_error(path, cause))
+    try_replace(path, write).map_err(|cause| {
+        // An error of the runtime, such as a lack of memory, keeps its kind.
+        let own = cause
+            .get_ref()
+            .and_then(|inner| inner.downcast_ref::<Error>());
+        let kind = own.map_or(ErrorKind::Io, Error::kind);
+        Error::new(kind, write_error(path, cause).to_string())
+    })
 }
 
 fn try_replace(

@@ -4,6 +4,7 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use crate::error::{Result, ensure};
+use crate::memory::{Grow, try_collect};
 use crate::units::{Time, Value};
 
 /// The data of a table that a model declares, given with
@@ -20,20 +21,33 @@ use crate::units::{Time, Value};
 #[derive(Clone, Debug)]
 pub struct Table<T> {
     interval: f64,
-    values: Arc<[f64]>,
-    /// The length of each row, for a table of time and neuron.
-    widths: Option<Vec<usize>>,
+    /// An error is kept for the call that uses the table.
+    rows: Result<Arc<Rows>>,
     unit: PhantomData<T>,
 }
+
+#[derive(Debug)]
+struct Rows {
+    values: Arc<Vec<f64>>,
+    /// The length of each row, for a table of time and neuron.
+    widths: Option<Vec<usize>>,
+}
+
+const WHAT: &str = "values of a table";
 
 impl<T: Value> Table<T> {
     /// A table of time, with one value for each interval.
     pub fn new(interval: Time, values: impl IntoIterator<Item = T>) -> Self {
-        let values = values.into_iter().map(T::to_si).collect();
+        let values = try_collect(values.into_iter().map(T::to_si), WHAT);
+        Self::of(interval, values, None)
+    }
+
+    fn of(interval: Time, values: Result<Vec<f64>>, widths: Option<Vec<usize>>) -> Self {
         Self {
             interval: interval.to_si(),
-            values,
-            widths: None,
+            rows: values
+                .map(Arc::new)
+                .map(|values| Arc::new(Rows { values, widths })),
             unit: PhantomData,
         }
     }
@@ -41,24 +55,17 @@ impl<T: Value> Table<T> {
     /// A table of time and neuron: for each interval, a row with one value for each neuron.
     pub fn by_neuron<Row: AsRef<[T]>>(interval: Time, rows: impl IntoIterator<Item = Row>) -> Self {
         let (mut values, mut widths) = (Vec::new(), Vec::new());
-        for row in rows {
-            widths.push(row.as_ref().len());
-            values.extend(row.as_ref().iter().map(|value| value.to_si()));
-        }
-        Self {
-            widths: Some(widths),
-            values: values.into(),
-            ..Self::new(interval, [])
-        }
+        let filled = rows.into_iter().try_for_each(|row| {
+            widths.try_push(row.as_ref().len(), "rows of a table")?;
+            values.try_extend(row.as_ref().iter().map(|value| value.to_si()), WHAT)
+        });
+
+        Self::of(interval, filled.map(|()| values), Some(widths))
     }
 
     pub(crate) fn into_data(self, name: &str, indexed: bool, dt: f64) -> Result<TableData> {
-        let Self {
-            interval,
-            values,
-            widths,
-            ..
-        } = self;
+        let (interval, rows) = (self.interval, self.rows?);
+        let Rows { values, widths } = &*rows;
         ensure!(
             interval > 0.0 && interval.is_finite(),
             "the interval of the table `{name}` must be positive, but is {interval} s"
@@ -77,7 +84,7 @@ impl<T: Value> Table<T> {
             indexed == widths.is_some(),
             "`{name}` is a table of {kind}: make it with `Table::{maker}`"
         );
-        let widths = widths.unwrap_or(vec![1]);
+        let widths = widths.as_deref().unwrap_or(&[1]);
         for (row, width) in widths.iter().enumerate() {
             ensure!(
                 *width == widths[0],
@@ -85,7 +92,7 @@ impl<T: Value> Table<T> {
                 widths[0]
             );
         }
-        Ok(TableData::new(interval, values, widths[0], dt))
+        Ok(TableData::new(interval, values.clone(), widths[0], dt))
     }
 }
 
@@ -95,7 +102,7 @@ pub struct TableData {
     /// The time from one row to the next, in seconds.
     pub interval: f64,
     /// The rows, one after another.
-    pub values: Arc<[f64]>,
+    pub values: Arc<Vec<f64>>,
     /// The length of a row.
     pub width: usize,
     /// Times are first rounded to this many parts of an interval, a power of two.
@@ -103,7 +110,7 @@ pub struct TableData {
 }
 
 impl TableData {
-    pub(crate) fn new(interval: f64, values: Arc<[f64]>, width: usize, dt: f64) -> Self {
+    pub(crate) fn new(interval: f64, values: Arc<Vec<f64>>, width: usize, dt: f64) -> Self {
         // Brian2's rule: parts of at most an eighth of a step, so that a time which falls a
         // rounding error short of a row still reads it.
         let parts = libm::exp2(libm::log2(8.0 / dt * interval).ceil()).max(1.0);

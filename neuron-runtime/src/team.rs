@@ -10,9 +10,12 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::cluster::{Call, Ranks};
 use crate::error::{Error, ErrorKind, Result};
+use crate::memory::{ensure_room, too_large};
 
 /// Fewer synapses than this are made sooner than a thread is woken.
 const WORTH_SHARING: usize = 50_000;
+
+const STACK_BYTES: usize = 8 << 20;
 
 /// How the number of threads is chosen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,7 +33,7 @@ pub(crate) struct Team {
     /// The most threads that it will use.
     pub(crate) size: usize,
     pub(crate) staffing: Staffing,
-    pool: OnceLock<Result<ThreadPool, String>>,
+    pool: OnceLock<ThreadPool>,
     ranks: Ranks,
 }
 
@@ -70,28 +73,43 @@ impl Team {
         }
     }
 
+    /// Starts the threads for this many workers, so that [`Self::run`] cannot fail.
+    pub(crate) fn start(&self, workers: usize) -> Result<()> {
+        if workers > 1 {
+            self.pool()?;
+        }
+        Ok(())
+    }
+
+    fn pool(&self) -> Result<&ThreadPool> {
+        if let Some(pool) = self.pool.get() {
+            return Ok(pool);
+        }
+        let bytes = (self.size - 1) * STACK_BYTES;
+        let what = format!("the stacks of {} threads", self.size);
+        ensure_room(bytes, &what)?;
+        let pool = ThreadPoolBuilder::new()
+            .num_threads(self.size - 1)
+            .stack_size(STACK_BYTES)
+            .thread_name(|index| format!("neuron-{}", index + 1))
+            .build()
+            .map_err(|cause| {
+                let message = format!(
+                    "{}, or no more threads are allowed: {cause}",
+                    too_large(bytes, &what)
+                );
+                Error::new(ErrorKind::TooLarge, message)
+            })?;
+        Ok(self.pool.get_or_init(|| pool))
+    }
+
     /// Calls `work(0)` on this thread and `work(1)` to `work(workers - 1)` on others, all at once.
     pub(crate) fn run(&self, workers: usize, work: &(dyn Fn(usize) + Sync)) -> Result<()> {
         if workers <= 1 {
             work(0);
             return Ok(());
         }
-        let pool = self.pool.get_or_init(|| {
-            let builder = ThreadPoolBuilder::new()
-                .num_threads(self.size - 1)
-                .stack_size(8 << 20);
-            builder
-                .thread_name(|index| format!("neuron-{}", index + 1))
-                .build()
-                .map_err(|error| error.to_string())
-        });
-        let pool = pool.as_ref().map_err(|error| {
-            Error::new(
-                ErrorKind::Unsupported,
-                format!("cannot start {} threads: {error}", self.size),
-            )
-        })?;
-        pool.in_place_scope(|scope| {
+        self.pool()?.in_place_scope(|scope| {
             scope.spawn_broadcast(|_, thread| {
                 if thread.index() + 1 < workers {
                     work(thread.index() + 1);
@@ -144,6 +162,9 @@ impl Team {
             while let Some(job) = jobs.get(next.fetch_add(1, Ordering::Relaxed)) {
                 let mut job = job.lock().expect("each job is taken once");
                 job.1 = job.0.take().map(&map);
+                if matches!(job.1, Some(Err(_))) {
+                    next.fetch_max(jobs.len(), Ordering::Relaxed);
+                }
             }
         })?;
         let mapped = jobs.into_iter().filter_map(|job| job.into_inner().ok()?.1);

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use neuron_lanes::{Isa, random};
 
 use crate::column::set_bits;
-use crate::error::{Result, ensure};
+use crate::error::{Error, Result, ensure};
+use crate::memory::try_collect;
 use crate::units::{Continuous, Value};
 
 /// A value for each neuron or synapse: one for all, a list, or a distribution.
@@ -45,6 +46,8 @@ impl<T, V: Into<Values<T>>> IntoValues<T> for V {}
 pub(crate) enum Source<'a> {
     Constant(f64),
     List(Vec<f64>),
+    /// A list that memory could not hold. The call that uses it gives this error.
+    Refused(Error),
     Random(Law),
     /// Takes the index of a neuron, or the source and target of a synapse.
     Function(Arc<dyn Fn(usize, usize) -> f64 + Send + Sync + 'a>),
@@ -55,6 +58,7 @@ impl std::fmt::Debug for Source<'_> {
         match self {
             Self::Constant(value) => value.fmt(f),
             Self::List(values) => write!(f, "a list of {}", values.len()),
+            Self::Refused(_) => f.write_str("a list that is too large"),
             Self::Random(law) => law.fmt(f),
             Self::Function(_) => f.write_str("a closure"),
         }
@@ -75,6 +79,7 @@ impl Source<'_> {
             Self::Constant(value) => {
                 ensure!(!value.is_nan(), "the value for {what} is NaN");
             }
+            Self::Refused(error) => return Err(error.clone()),
             Self::Random(law) => law.check(what)?,
             Self::Function(_) => {}
         }
@@ -90,10 +95,8 @@ impl<T: Value> From<T> for Values<T> {
 
 impl<T: Value> FromIterator<T> for Values<T> {
     fn from_iter<I: IntoIterator<Item = T>>(values: I) -> Self {
-        Self(
-            Source::List(values.into_iter().map(T::to_si).collect()),
-            PhantomData,
-        )
+        let list = try_collect(values.into_iter().map(T::to_si), "listed values");
+        Self(list.map_or_else(Source::Refused, Source::List), PhantomData)
     }
 }
 
@@ -262,6 +265,17 @@ impl Law {
             );
         }
         Ok(())
+    }
+
+    /// Draws one value for each neuron from `first` on.
+    pub(crate) fn fill_neurons(self, isa: Isa, key: u64, first: u32, out: &mut [f64]) {
+        const CHUNK: usize = 2048;
+        let zeros = [0; CHUNK];
+        for (out, first) in out.chunks_mut(CHUNK).zip((first as i32..).step_by(CHUNK)) {
+            let (ids, zeros): (Vec<_>, _) =
+                ((first..).take(out.len()).collect(), &zeros[..out.len()]);
+            self.fill(isa, key, [&ids, zeros, zeros], out);
+        }
     }
 
     /// Draws one value for each triple of `ids`. It depends on the key and that triple alone.

@@ -7,7 +7,8 @@ use super::encoder::type_code;
 use super::{END, MAGIC, Source, VERSION};
 use crate::bytes;
 use crate::column::Format;
-use crate::error::{Error, ErrorKind, Result, ensure, try_with_capacity};
+use crate::error::{Error, ErrorKind, Result, ensure};
+use crate::memory::{try_collect, try_with_capacity};
 
 /// The checksum and the mark after it.
 const TRAILER: usize = 4 + END.len();
@@ -131,7 +132,7 @@ impl<'a> Decoder<'a> {
 
     pub(super) fn bytes(&mut self, len: usize) -> Result<Vec<u8>> {
         self.ensure_left(len as u64)?;
-        let mut bytes = try_with_capacity(len, "bytes")?;
+        let mut bytes = try_with_capacity(len, "bytes of a checkpoint")?;
         bytes.resize(len, 0);
         self.fill(&mut bytes).map(|()| bytes)
     }
@@ -204,13 +205,18 @@ impl<'a> Decoder<'a> {
         );
         let bytes = self.bytes(len.saturating_mul(width.into()))?;
         let value = |excess: u32| least.saturating_add(excess);
-        Ok(match width {
-            1 => bytes.iter().map(|&byte| value(byte.into())).collect(),
-            2 => (bytes.as_chunks().0.iter())
-                .map(|&pair| value(u16::from_le_bytes(pair).into()))
-                .collect(),
-            _ => bytes::words(&bytes).map(value).collect(),
-        })
+        let what = "numbers of a checkpoint";
+        match width {
+            1 => try_collect(bytes.iter().map(|&byte| value(byte.into())), what),
+            2 => {
+                let pairs = bytes.as_chunks().0.iter();
+                try_collect(
+                    pairs.map(|&pair| value(u16::from_le_bytes(pair).into())),
+                    what,
+                )
+            }
+            _ => try_collect(bytes::words(&bytes).map(value), what),
+        }
     }
 
     /// Reads a list that has an entry for each of `wanted`, in any order. `entry` reads what

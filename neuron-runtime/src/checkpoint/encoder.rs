@@ -1,9 +1,11 @@
 //! Writes the items that a checkpoint is made of.
 
 use std::io::{self, Write};
+use std::ops::Range;
 
 use super::END;
-use crate::column::Format;
+use crate::bytes;
+use crate::column::{Format, View};
 use crate::error::{Error, ErrorKind, Result};
 
 /// The number that stands for the type of a column.
@@ -16,17 +18,50 @@ pub(super) fn type_code(format: Format) -> u8 {
     }
 }
 
-/// A part of a checkpoint, in memory.
-#[derive(Default)]
-pub(super) struct Encoder(pub(super) Vec<u8>);
+/// Long lists are encoded this many items at a time, and passed on at this many bytes.
+const PIECE: usize = 1 << 16;
 
-impl Encoder {
+type Sink<'a> = &'a mut dyn FnMut(&[u8]);
+
+/// A part of a checkpoint. With a sink it holds only a piece at a time, however long the part is.
+#[derive(Default)]
+pub(super) struct Encoder<'a> {
+    pub(super) held: Vec<u8>,
+    sink: Option<Sink<'a>>,
+}
+
+impl<'a> Encoder<'a> {
+    /// Gives `sink` all that `fill` writes.
+    pub(super) fn stream(sink: Sink<'a>, fill: impl FnOnce(&mut Self)) {
+        let mut part = Self {
+            held: Vec::new(),
+            sink: Some(sink),
+        };
+        fill(&mut part);
+        part.pass_on(0);
+    }
+
+    fn pass_on(&mut self, fewest: usize) {
+        if let Some(sink) = self.sink.as_mut().filter(|_| self.held.len() >= fewest) {
+            sink(&self.held);
+            self.held.clear();
+        }
+    }
+
     pub(super) fn bytes(&mut self, bytes: &[u8]) {
-        self.0.extend_from_slice(bytes);
+        self.held.extend_from_slice(bytes);
+        self.pass_on(PIECE);
+    }
+
+    pub(super) fn column(&mut self, column: View<'_>, range: Range<usize>) {
+        for first in range.clone().step_by(PIECE) {
+            bytes::encode(column, first..range.end.min(first + PIECE), &mut self.held);
+            self.pass_on(PIECE);
+        }
     }
 
     pub(super) fn u8(&mut self, value: u8) {
-        self.0.push(value);
+        self.held.push(value);
     }
 
     pub(super) fn u32(&mut self, value: u32) {
@@ -53,21 +88,23 @@ impl Encoder {
     /// Writes the least of some values, and then the excess of each in as few bytes as all need.
     pub(super) fn packed(&mut self, values: &[u32]) {
         let least = values.iter().copied().min().unwrap_or(0);
-        let excess = values.iter().map(|value| value - least);
+        let width = match values.iter().map(|value| value - least).max().unwrap_or(0) {
+            ..=0xff => 1,
+            0x100..=0xffff => 2,
+            _ => 4,
+        };
         self.u32(least);
-        match excess.clone().max().unwrap_or(0) {
-            ..=0xff => {
-                self.u8(1);
-                self.0.extend(excess.map(|value| value as u8));
+        self.u8(width);
+        for piece in values.chunks(PIECE) {
+            let excess = piece.iter().map(|value| value - least);
+            match width {
+                1 => self.held.extend(excess.map(|value| value as u8)),
+                2 => self
+                    .held
+                    .extend(excess.flat_map(|value| (value as u16).to_le_bytes())),
+                _ => self.held.extend(excess.flat_map(u32::to_le_bytes)),
             }
-            0x100..=0xffff => {
-                self.u8(2);
-                (self.0).extend(excess.flat_map(|value| (value as u16).to_le_bytes()));
-            }
-            _ => {
-                self.u8(4);
-                self.0.extend(excess.flat_map(u32::to_le_bytes));
-            }
+            self.pass_on(PIECE);
         }
     }
 }
@@ -90,9 +127,7 @@ impl<'a> Sealed<'a> {
     }
 
     pub(super) fn put(&mut self, fill: impl FnOnce(&mut Encoder)) {
-        let mut part = Encoder::default();
-        fill(&mut part);
-        self.write(&part.0);
+        Encoder::stream(&mut |bytes| self.write(bytes), fill);
     }
 
     pub(super) fn write(&mut self, bytes: &[u8]) {

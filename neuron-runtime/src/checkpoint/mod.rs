@@ -18,7 +18,7 @@ use crate::cluster::Call;
 use crate::error::{Result, ensure};
 use crate::limits::MAX_STEPS;
 use crate::monitor::Followed;
-use crate::state::Core;
+use crate::state::{Core, History};
 use crate::team::Team;
 
 const MAGIC: [u8; 8] = *b"\x89NRNCKP\n";
@@ -26,7 +26,6 @@ const END: [u8; 8] = *b"\nNRNEND\n";
 const VERSION: u32 = 2;
 
 /// What a checkpoint holds.
-#[derive(Clone)]
 pub(crate) struct State {
     pub(crate) core: Core,
     pub(crate) followed: Vec<Followed>,
@@ -110,7 +109,11 @@ fn read_all_but_synapses(like: &Core, input: &mut Decoder<'_>) -> Result<State> 
     }
     core.inputs = objects::read_drives(&like.inputs, input)?;
     // The events in flight are with the synapses, which will not look at what this holds.
-    core.history.clone_from(&like.history);
+    core.history = like
+        .history
+        .iter()
+        .map(History::try_clone)
+        .collect::<Result<_>>()?;
     let followed = objects::read_followed(input)?;
     Ok(State { core, followed })
 }
@@ -118,9 +121,9 @@ fn read_all_but_synapses(like: &Core, input: &mut Decoder<'_>) -> Result<State> 
 /// A named checksum of each part of a network that all ranks hold in full.
 pub(crate) fn fingerprint(core: &Core) -> Vec<(String, u32)> {
     let sum = |what: &str, write: &dyn Fn(&mut Encoder)| {
-        let mut part = Encoder::default();
-        write(&mut part);
-        (what.to_owned(), crc32fast::hash(&part.0))
+        let mut hasher = crc32fast::Hasher::new();
+        Encoder::stream(&mut |bytes| hasher.update(bytes), write);
+        (what.to_owned(), hasher.finalize())
     };
     let mut sums = vec![
         sum("the seed", &|part| part.u64(core.seed)),

@@ -7,6 +7,7 @@ use super::encoder::{Encoder, type_code};
 use crate::bytes;
 use crate::error::Result;
 use crate::limits::MAX_STEPS;
+use crate::memory::{try_collect, try_with_capacity};
 use crate::model::spec::{ModelSpec, Role};
 use crate::monitor::Followed;
 use crate::state::{Input, Instance, Neurons};
@@ -106,9 +107,12 @@ fn read_table(input: &mut Decoder<'_>, dt: f64) -> Result<TableData> {
         (len as u64).is_multiple_of(width),
         "a table has {len} values in rows of {width}"
     );
-    let values = bytes::longs(&input.bytes(len * 8)?)
-        .map(f64::from_bits)
-        .collect();
+    let bytes = input.bytes(len * 8)?;
+    let values = try_collect(
+        bytes::longs(&bytes).map(f64::from_bits),
+        "values of a table",
+    )?
+    .into();
     Ok(TableData::new(interval, values, width as usize, dt))
 }
 
@@ -119,7 +123,7 @@ pub(super) fn write_neurons(neurons: &Neurons, step: u64, out: &mut Encoder) {
     for (index, name) in kept_columns(spec) {
         out.text(name);
         out.u8(type_code(neurons.columns[index].format()));
-        bytes::encode(neurons.columns[index].view(), 0..neurons.len, &mut out.0);
+        out.column(neurons.columns[index].view(), 0..neurons.len);
     }
     out.count(neurons.links.iter().flatten().count());
     for (column, link) in spec.columns.iter().zip(&neurons.links) {
@@ -145,7 +149,7 @@ pub(super) fn read_neurons(
     step: u64,
     input: &mut Decoder<'_>,
 ) -> Result<Neurons> {
-    let mut neurons = populations[index].clone();
+    let mut neurons = populations[index].try_clone()?;
     let (spec, len) = (neurons.instance.spec, neurons.len);
     read_instance(&mut neurons.instance, input)?;
     input.named("variable", kept_columns(spec), |input, index| {
@@ -166,8 +170,11 @@ pub(super) fn read_neurons(
         Ok(())
     })?;
     if let Some(schedule) = &mut neurons.schedule {
-        let spikes = (0..input.count(12)?).map(|_| Ok((input.u64()?, input.u32()?)));
-        *schedule = spikes.collect::<Result<_>>()?;
+        let count = input.count(12)?;
+        *schedule = try_with_capacity(count, "given spikes")?;
+        for _ in 0..count {
+            schedule.push((input.u64()?, input.u32()?));
+        }
         let fits =
             |spike: &(u64, u32)| (step..=MAX_STEPS).contains(&spike.0) && (spike.1 as usize) < len;
         sound!(

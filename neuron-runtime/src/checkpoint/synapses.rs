@@ -11,6 +11,7 @@ use super::objects::kept_columns;
 use crate::bytes;
 use crate::error::Result;
 use crate::limits::{MAX_DELAY_STEPS, MAX_SYNAPSES};
+use crate::memory::{Grow, try_collect, try_sort_by_key};
 use crate::state::{Core, Synapses};
 use crate::wiring::{Delays, InFlight, Pairs, Share, SynapseTable};
 
@@ -68,14 +69,14 @@ fn synapse_block(projection: &Synapses, table: &SynapseTable, range: Range<usize
     out.packed(&pairs.sources[range.clone()]);
     out.packed(&pairs.targets[range.clone()]);
     for (index, _) in kept_columns(projection.instance.spec) {
-        bytes::encode(table.columns[index].view(), range.clone(), &mut out.0);
+        out.column(table.columns[index].view(), range.clone());
     }
     for delays in &table.delays {
         if let Delays::Each(delays) = delays {
             out.packed(&delays[range.clone()]);
         }
     }
-    out.0
+    out.held
 }
 
 fn event_block(pairs: &Pairs, pathway: u32, events: &[InFlight]) -> Vec<u8> {
@@ -87,7 +88,7 @@ fn event_block(pairs: &Pairs, pathway: u32, events: &[InFlight]) -> Vec<u8> {
         out.u64(event.due);
         out.u32(pairs.position(event.synapse as usize));
     }
-    out.0
+    out.held
 }
 
 /// Reads the synapses that this rank holds, for a projection between the populations of `core`.
@@ -170,15 +171,17 @@ impl<'a> Found<'a> {
             "a synapse lies outside its projection"
         );
         self.seen += len;
-        let kept: Vec<usize> = (0..len)
-            .filter(|&at| self.owned.contains(&targets[at]))
-            .collect();
-        let keep = |all: &mut Vec<u32>, block: &[u32]| all.extend(kept.iter().map(|&at| block[at]));
-        keep(&mut self.positions, &positions);
-        keep(&mut self.pairs.sources, &sources);
-        keep(&mut self.pairs.targets, &targets);
+        let kept = (0..len).filter(|&at| self.owned.contains(&targets[at]));
+        let kept = try_collect(kept, "synapses")?;
+        let keep = |all: &mut Vec<u32>, block: &[u32]| {
+            all.try_extend(kept.iter().map(|&at| block[at]), "synapses")
+        };
+        keep(&mut self.positions, &positions)?;
+        keep(&mut self.pairs.sources, &sources)?;
+        keep(&mut self.pairs.targets, &targets)?;
         for (_, stored, values) in &mut self.columns {
             let (block, width) = (input.values(*stored, len)?, stored.width);
+            values.try_grow(kept.len() * width, "bytes of synapses' variables")?;
             for run in kept.chunk_by(|a, b| a + 1 == *b) {
                 values.extend_from_slice(&block[run[0] * width..][..run.len() * width]);
             }
@@ -187,7 +190,7 @@ impl<'a> Found<'a> {
             if let Delays::Each(delays) = delays {
                 let block = input.packed(len)?;
                 check_delays(&block)?;
-                keep(delays, &block);
+                keep(delays, &block)?;
             }
         }
         Ok(())
@@ -204,7 +207,9 @@ impl<'a> Found<'a> {
                     && (synapse as usize) < self.total,
                 "an event in flight is out of range"
             );
-            self.pathways[pathway].2.push(InFlight { due, synapse });
+            self.pathways[pathway]
+                .2
+                .try_push(InFlight { due, synapse }, "spikes in flight")?;
         }
         Ok(())
     }
@@ -228,10 +233,10 @@ impl<'a> Found<'a> {
             std::mem::swap(&mut table.delays[*index], delays);
         }
         if !positions.is_sorted() {
-            let mut order: Vec<u32> = (0..len as u32).collect();
-            order.sort_by_key(|&at| positions[at as usize]);
+            let mut order = try_collect(0..len as u32, "synapses")?;
+            try_sort_by_key(&mut order, |&at| positions[at as usize])?;
             table = table.select(&order)?;
-            positions.sort();
+            try_sort_by_key(&mut positions, |&position| position)?;
         }
         sound!(
             positions.is_sorted_by(|a, b| a < b),
@@ -244,7 +249,7 @@ impl<'a> Found<'a> {
                 held.map(|at| event.synapse = at as u32).is_ok()
             });
             // All events for one target come from one rank, so they keep their order.
-            events.sort_by_key(|event| event.due);
+            try_sort_by_key(&mut events, |event| event.due)?;
             table.in_flight[index] = events;
         }
         let shared = instance.setup.ranks.are_several();

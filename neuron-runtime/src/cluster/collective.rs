@@ -6,6 +6,7 @@ use super::{Call, Messages, Ranks};
 use crate::bytes;
 use crate::column::Column;
 use crate::error::{Error, ErrorKind, Result, ensure};
+use crate::memory::try_with_capacity;
 
 /// Long lists travel in pieces of this many items, which bounds the memory of a call.
 const PIECE: usize = 1 << 16;
@@ -125,8 +126,9 @@ impl Ranks {
 
     /// For rows that hold the items of each rank in turn, and of which this rank has `counts`,
     /// where its items start among all.
-    pub(crate) fn row_starts(self, call: Call, counts: &[u32]) -> Vec<u32> {
-        let (mut starts, mut next) = (Vec::with_capacity(counts.len()), 0u32);
+    pub(crate) fn row_starts(self, call: Call, counts: &[u32]) -> Result<Vec<u32>> {
+        let starts = try_with_capacity(counts.len(), "rows of synapses");
+        let (mut starts, mut next) = (self.agree(call, starts)?, 0u32);
         for piece in counts.chunks(PIECE) {
             let all = self.gather(call, &bytes::from_words(piece.iter().copied()));
             let mut ranks: Vec<_> = all.iter().map(bytes::words).collect();
@@ -137,7 +139,7 @@ impl Ranks {
                 }
             }
         }
-        starts
+        Ok(starts)
     }
 
     /// Calls `put` with the items of every rank, each a position and a value.

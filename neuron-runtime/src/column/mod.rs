@@ -9,9 +9,9 @@ use std::ptr::NonNull;
 use std::{fmt, slice};
 
 pub(crate) use self::view::{View, is_set, set_bit, set_bits};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 use crate::limits::MAX_ALLOCATION;
-use crate::memory::{placement, prefer_huge_pages};
+use crate::memory::{has_room, placement, prefer_huge_pages, too_large};
 
 /// Neurons are owned, padded and masked in groups of this many: one word of bits.
 pub(crate) const GROUP: usize = 64;
@@ -92,13 +92,14 @@ unsafe impl Sync for Column {}
 
 impl Column {
     pub(crate) fn zeroed(format: Format, len: usize) -> Result<Self> {
-        let too_large = || {
-            Error::new(
-                ErrorKind::TooLarge,
-                format!("there is not enough memory for {len} values"),
-            )
-        };
-        if len > MAX_ALLOCATION / 8 {
+        Self::zeroed_for(format, len, "values")
+    }
+
+    /// As [`Self::zeroed`], with an error that calls the values `what`.
+    pub(crate) fn zeroed_for(format: Format, len: usize, what: &str) -> Result<Self> {
+        let needed = format.bytes(GROUP).saturating_mul(len.div_ceil(GROUP));
+        let too_large = || too_large(needed, format_args!("{len} {what}"));
+        if len > MAX_ALLOCATION / 8 || !has_room(needed) {
             return Err(too_large());
         }
         // Aligning by hand keeps the allocator on `calloc`, whose pages cost nothing until used.
@@ -205,6 +206,12 @@ impl Column {
         unsafe { to.copy_from_nonoverlapping(from, self.format.bytes(len)) };
     }
 
+    pub(crate) fn try_clone(&self) -> Result<Self> {
+        let mut copy = Self::zeroed_for(self.format, self.len, "copied values")?;
+        copy.copy_groups(self, 0..padded(self.len));
+        Ok(copy)
+    }
+
     /// A new column of the values at `indices`.
     pub(crate) fn select(&self, indices: &[u32]) -> Result<Self> {
         let selected = Self::zeroed(self.format, indices.len())?;
@@ -220,9 +227,7 @@ const fn padded(len: usize) -> usize {
 
 impl Clone for Column {
     fn clone(&self) -> Self {
-        let mut copy = Self::scratch(self.format, self.len);
-        copy.copy_groups(self, 0..padded(self.len));
-        copy
+        self.try_clone().unwrap_or_else(|error| panic!("{error}"))
     }
 }
 

@@ -7,6 +7,8 @@ use neuron_lanes::{Isa, Vector, dispatch};
 use super::batch::{BATCH, Batch};
 use super::scope::Scope;
 use crate::column::{Column, Format, GROUP, set_bits};
+use crate::error::Result;
+use crate::memory::{try_collect, try_zeros};
 use crate::wiring::Targets;
 
 /// Steps are held in 16 bits, four to a word, so that the table stays in the cache. They count from
@@ -50,23 +52,30 @@ pub(super) fn batches(row: Range<usize>) -> impl Iterator<Item = Range<usize>> {
 }
 
 impl Backlog {
-    pub(super) fn new(scope: Scope<'_>, on_post: Batch) -> Self {
+    pub(super) fn new(scope: Scope<'_>, on_post: Batch) -> Result<Self> {
         let late = || {
             [
                 Column::scratch(Format::Bits, BATCH),
                 Column::scratch(Format::F64, BATCH),
             ]
         };
-        Self {
+        let (targets, rows) = (
+            scope.bundle.tile.len(),
+            scope.bundle.sparse().rows.neurons(),
+        );
+        Ok(Self {
             on_post,
             origin: scope.step as f64 - 1.0,
-            newest: vec![0; scope.bundle.tile.len()],
-            older: vec![[0; OLDER]; scope.bundle.tile.len()],
-            unseen_from: vec![scope.step as f64; scope.bundle.sparse().rows.neurons().len()],
+            newest: try_zeros(targets, "targets of plastic synapses")?,
+            older: try_zeros(targets, "targets of plastic synapses")?,
+            unseen_from: try_collect(
+                rows.map(|_| scope.step as f64),
+                "sources of plastic synapses",
+            )?,
             seen_by_all: scope.step as f64,
             gathered: vec![0; BATCH],
             late: std::iter::repeat_with(late).take(NEWEST + OLDER).collect(),
-        }
+        })
     }
 
     /// Marks a row as up to date, and returns the first step whose events it has yet to run.

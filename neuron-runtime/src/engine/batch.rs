@@ -9,7 +9,9 @@ use super::reader::Reader;
 use super::scatter::add_each;
 use super::scope::Scope;
 use crate::column::{Column, Format, GROUP, View, is_set};
+use crate::error::Result;
 use crate::launch::{Entry, Extent, Launch, Mask};
+use crate::memory::try_zeros;
 use crate::model::spec::{Access, Place, Side, Slot};
 use crate::state::Sharing;
 
@@ -57,7 +59,7 @@ pub(super) struct Batch {
 }
 
 impl Batch {
-    pub(super) fn new(scope: Scope<'_>, entry: Entry) -> Self {
+    pub(super) fn new(scope: Scope<'_>, entry: Entry) -> Result<Self> {
         let Scope {
             populations,
             synapses,
@@ -104,10 +106,15 @@ impl Batch {
             .any(|slot| slot.place == Place::Twin)
         {
             // Worked out now, so that no step has to.
-            bundle.twins();
+            bundle.make_twins()?;
         }
         let sharing = synapses.sharing(entry.spec, populations);
-        Self {
+        let distinct = if sharing == Sharing::DistinctTargets {
+            bundle.tile.len()
+        } else {
+            0
+        };
+        Ok(Self {
             launch: Launch::new(&synapses.instance, entry),
             feeds: entry.spec.slots.iter().map(feed).collect(),
             mask: Column::scratch(Format::Bits, BATCH),
@@ -119,15 +126,8 @@ impl Batch {
             ahead: None,
             sharing,
             is_summed: entry.is_summed,
-            present: vec![
-                false;
-                if sharing == Sharing::DistinctTargets {
-                    bundle.tile.len()
-                } else {
-                    0
-                }
-            ],
-        }
+            present: try_zeros(distinct, "targets")?,
+        })
     }
 
     pub(super) fn needs_sources(&self) -> bool {

@@ -30,10 +30,13 @@ impl Copies {
             && bytes().sum::<usize>() * (workers - 1) <= MOST_BYTES
     }
 
-    /// Copies the populations as they are now.
+    /// Copies the populations as they are now, if memory allows: the originals serve as well.
     pub(super) fn take(&mut self, core: &Core) {
         if self.populations.is_empty() {
-            self.populations = core.populations.iter().map(Neurons::working_copy).collect();
+            let Ok(copies) = core.populations.iter().map(Neurons::working_copy).collect() else {
+                return;
+            };
+            self.populations = copies;
         }
         for (copy, original) in self.populations.iter_mut().zip(&core.populations) {
             copy.instance.follow(&original.instance);

@@ -5,10 +5,13 @@ use std::time::Duration;
 
 use crossbeam_utils::CachePadded;
 
+use super::Task;
 use super::balance::{self, Load};
 use super::exchange::Exchange;
 use super::plan::{Plan, Unit};
 use super::worker::Worker;
+use crate::error::Result;
+use crate::memory::ensure_room;
 use crate::state::History;
 
 /// The time that the workers run before their shares are first reviewed. It then doubles.
@@ -31,15 +34,17 @@ pub(super) struct Crew {
 
 impl Crew {
     /// A lone worker.
-    pub(super) fn new(units: Vec<Unit>) -> Self {
-        Self {
-            workers: vec![Mutex::new(Worker::new(0, units, Vec::new())).into()],
+    pub(super) fn new(units: Vec<Unit>) -> Result<Self> {
+        let mut worker = Worker::new(0, &[], 0)?;
+        worker.units = units;
+        Ok(Self {
+            workers: vec![Mutex::new(worker).into()],
             exchange: Exchange::new(&[]),
             in_order: true,
             timing: false,
             patience: FIRST_REVIEW,
             waited: Duration::ZERO,
-        }
+        })
     }
 
     pub(super) fn iter_mut(&mut self) -> impl Iterator<Item = &mut Worker> {
@@ -47,12 +52,18 @@ impl Crew {
         workers.map(|worker| worker.get_mut().unwrap_or_else(PoisonError::into_inner))
     }
 
+    pub(super) fn tasks(&mut self) -> impl Iterator<Item = &mut Box<dyn Task>> {
+        self.iter_mut()
+            .flat_map(|worker| &mut worker.units)
+            .flat_map(Unit::tasks)
+    }
+
     pub(super) fn first(&mut self) -> &mut Worker {
         self.iter_mut().next().expect("there is always a worker")
     }
 
     /// Shares the units out among `count` workers, by the guesses at their work.
-    pub(super) fn resize(&mut self, count: usize, plan: &Plan, history: &[History]) {
+    pub(super) fn resize(&mut self, count: usize, plan: &Plan, history: &[History]) -> Result<()> {
         let loads: Vec<Load> = self
             .units()
             .iter()
@@ -63,11 +74,12 @@ impl Crew {
         if !plan.lockstep {
             owners = balance::improve(&loads, &owners, count).unwrap_or(owners);
         }
-        self.assign(&loads, &owners, count, plan, history);
+        self.assign(&loads, &owners, count, plan, history)?;
         let work = loads.iter().map(|load| load.1).sum::<f64>() * plan.window as f64;
         self.timing = !plan.lockstep
             && (2..loads.len()).contains(&count)
             && work >= WORTH_TIMING * loads.len() as f64;
+        Ok(())
     }
 
     /// Notes that the workers have run for some time. Now and then it levels their shares, by the
@@ -87,7 +99,8 @@ impl Crew {
         let (owners, loads): (Vec<usize>, Vec<Load>) =
             self.units().into_iter().map(measure).unzip();
         if let Some(owners) = balance::improve(&loads, &owners, count) {
-            self.assign(&loads, &owners, count, plan, history);
+            // Without the memory for new shares, the old ones still serve.
+            let _ = self.assign(&loads, &owners, count, plan, history);
         }
     }
 
@@ -101,6 +114,7 @@ impl Crew {
         units
     }
 
+    /// Gives each unit to its owner. An error changes nothing.
     fn assign(
         &mut self,
         loads: &[Load],
@@ -108,27 +122,47 @@ impl Crew {
         count: usize,
         plan: &Plan,
         history: &[History],
-    ) {
+    ) -> Result<()> {
+        let units = self.units();
+        let longest = |worker: usize| {
+            let own = units
+                .iter()
+                .zip(owners)
+                .filter(|(_, owner)| **owner == worker);
+            plan.longest_message(own.map(|((_, unit), _)| &**unit))
+        };
+        // A lone worker sends no messages.
+        let sizes: Vec<usize> = (0..count).filter(|_| count > 1).map(longest).collect();
+        let worker = |index| {
+            // The first worker borrows the network's own history.
+            let history = if index == 0 { &[] } else { history };
+            Worker::new(index, history, sizes.get(index).copied().unwrap_or(0))
+        };
+        let mut workers = (0..count).map(worker).collect::<Result<Vec<_>>>()?;
+        // Each worker has two outboxes.
+        let bytes = sizes
+            .iter()
+            .sum::<usize>()
+            .saturating_mul(2 * size_of::<u32>());
+        ensure_room(
+            bytes,
+            format_args!("the spikes that {count} threads exchange"),
+        )?;
+        self.exchange = Exchange::new(&sizes);
+
         let mut units: Vec<Unit> = self
             .iter_mut()
             .flat_map(|worker| worker.units.drain(..))
             .collect();
         units.sort_by_key(Unit::place);
-        let mut shares: Vec<Vec<Unit>> = (0..count).map(|_| Vec::new()).collect();
         for (unit, &owner) in units.into_iter().zip(owners) {
-            shares[owner].push(unit);
+            workers[owner].units.push(unit);
         }
-        let sizes: Vec<usize> = shares
-            .iter()
-            .map(|units| plan.longest_message(units))
-            .collect();
-        self.exchange = Exchange::new(if count > 1 { &sizes } else { &[] });
         self.in_order = balance::is_in_order(loads, owners);
-        let worker = |(index, units)| {
-            // The first worker borrows the network's own history.
-            let history = if index == 0 { &[] } else { history };
-            Mutex::new(Worker::new(index, units, history.to_vec())).into()
-        };
-        self.workers = shares.into_iter().enumerate().map(worker).collect();
+        self.workers = workers
+            .into_iter()
+            .map(|worker| Mutex::new(worker).into())
+            .collect();
+        Ok(())
     }
 }

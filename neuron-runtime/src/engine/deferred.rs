@@ -10,8 +10,9 @@ use super::batch::{BATCH, Batch};
 use super::deliver::Deliver;
 use super::flight::Flights;
 use super::scope::Scope;
-use super::{Now, Task};
+use super::{Growth, Now, Task};
 use crate::cluster::Call;
+use crate::error::Result;
 use crate::model::spec::Side;
 use crate::state::Core;
 use crate::wiring::Path;
@@ -68,7 +69,7 @@ impl Plastic {
             && !synapses.is_serial(&core.populations)
     }
 
-    pub(super) fn new(core: &Core, projection: usize, bundle: usize) -> Self {
+    pub(super) fn new(core: &Core, projection: usize, bundle: usize) -> Result<Self> {
         let place = [projection, bundle];
         let scope = Scope::new(core, place, core.step);
         let instance = &scope.synapses.instance;
@@ -78,27 +79,32 @@ impl Plastic {
                 instance.kernels[instance.spec.pathways[pathway].kernel],
             )
         });
-        Self {
+        let prompt = |pathway| Deliver::new(core, projection, bundle, pathway);
+        let flights =
+            |pathway| Flights::new(scope.synapses, pathway, None, &core.history, core.step);
+        Ok(Self {
             place,
-            prompt: [0, 1].map(|pathway| Deliver::new(core, projection, bundle, pathway)),
+            prompt: [prompt(0)?, prompt(1)?],
             deferring: false,
-            flights: [0, 1].map(|pathway| {
-                Flights::new(scope.synapses, pathway, None, &core.history, core.step)
-            }),
-            on_pre,
-            backlog: Backlog::new(scope, on_post),
-        }
+            flights: [flights(0)?, flights(1)?],
+            on_pre: on_pre?,
+            backlog: Backlog::new(scope, on_post?)?,
+        })
     }
 }
 
 impl Task for Plastic {
-    fn begin(&mut self, core: &Core, defer: bool) {
+    fn begin(&mut self, core: &Core, defer: bool) -> Result<()> {
         self.deferring = defer;
-        if !defer {
-            self.prompt
-                .iter_mut()
-                .for_each(|task| task.begin(core, defer));
-        }
+        let mut in_use = self.prompt.iter_mut().filter(|_| !defer);
+        in_use.try_for_each(|task| task.begin(core, defer))
+    }
+
+    fn growth(&self, core: &Core, steps: u64) -> Growth {
+        let in_use = self.prompt.iter().filter(|_| !self.deferring);
+        in_use
+            .map(|task| task.growth(core, steps))
+            .fold(Growth::default(), Growth::and)
     }
 
     fn run(&mut self, now: &mut Now<'_>) {

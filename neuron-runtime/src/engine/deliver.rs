@@ -5,7 +5,8 @@ use super::flight::Flights;
 use super::lineup::Lineup;
 use super::plain::PlainAdds;
 use super::scope::Scope;
-use super::{Now, Task};
+use super::{Growth, Now, Task};
+use crate::error::Result;
 use crate::model::spec::Side;
 use crate::state::Core;
 use crate::wiring::{Carried, Rows, Wiring};
@@ -30,7 +31,12 @@ pub(super) struct Deliver {
 }
 
 impl Deliver {
-    pub(super) fn new(core: &Core, projection: usize, bundle: usize, pathway: usize) -> Self {
+    pub(super) fn new(
+        core: &Core,
+        projection: usize,
+        bundle: usize,
+        pathway: usize,
+    ) -> Result<Self> {
         let place = [projection, bundle];
         let scope = Scope::new(core, place, core.step);
         let Scope {
@@ -38,6 +44,9 @@ impl Deliver {
         } = scope;
         let spec = &synapses.instance.spec.pathways[pathway];
         let routed = (!synapses.is_primary(pathway)).then_some(spec.side);
+        if let (Some(side), None) = (routed, synapses.delays[pathway]) {
+            bundle.make_route(pathway, side)?;
+        }
         let rows = synapses.delays[pathway]
             .is_none()
             .then(|| rows(scope, pathway, routed));
@@ -46,7 +55,7 @@ impl Deliver {
             None => Action::Run(Box::new(Batch::new(
                 scope,
                 synapses.instance.kernels[spec.kernel],
-            ))),
+            )?)),
         };
         let lineup = match (&action, &bundle.wiring) {
             (Action::Add(adds), Wiring::Sparse(sparse)) if adds.are_uniform() => {
@@ -54,17 +63,17 @@ impl Deliver {
             }
             _ => None,
         };
-        Self {
+        Ok(Self {
             lineup,
             place,
             pathway,
             routed,
-            flights: Flights::new(synapses, pathway, rows, &core.history, core.step),
+            flights: Flights::new(synapses, pathway, rows, &core.history, core.step)?,
             carried: bundle.paths[pathway]
                 .carried
                 .partition_point(|event| event.due < core.step),
             action,
-        }
+        })
     }
 
     /// Delivers the carried events, which are older than any other.
@@ -88,17 +97,31 @@ impl Deliver {
 fn rows<'a>(scope: Scope<'a>, pathway: usize, routed: Option<Side>) -> &'a Rows {
     routed.map_or_else(
         || &scope.bundle.sparse().rows,
-        |side| &scope.bundle.route(pathway, side).rows,
+        |_| &scope.bundle.route(pathway).rows,
     )
 }
 
 impl Task for Deliver {
-    fn begin(&mut self, core: &Core, _: bool) {
-        // Made now, so that no step has to.
+    fn begin(&mut self, core: &Core, _: bool) -> Result<()> {
+        // These are made now, so that no step has to.
         if let Some(side) = self.routed {
-            Scope::new(core, self.place, core.step)
-                .bundle
-                .route(self.pathway, side);
+            let bundle = Scope::new(core, self.place, core.step).bundle;
+            bundle.make_route(self.pathway, side)?;
+            if matches!(&self.action, Action::Run(batch) if side == Side::Post && batch.needs_sources())
+            {
+                bundle.make_sources()?;
+            }
+        }
+        Ok(())
+    }
+
+    fn growth(&self, core: &Core, steps: u64) -> Growth {
+        let scope = Scope::new(core, self.place, core.step);
+        match scope.bundle.wiring {
+            Wiring::Sparse(_) => self
+                .flights
+                .growth(rows(scope, self.pathway, self.routed), steps),
+            Wiring::Matrix(_) => Growth::default(),
         }
     }
 
@@ -160,7 +183,7 @@ impl Deliver {
                 batch.flush(scope);
             }
             (Action::Run(batch), Some(side)) => {
-                let (route, targets) = (bundle.route(self.pathway, side), &bundle.sparse().targets);
+                let (route, targets) = (bundle.route(self.pathway), &bundle.sparse().targets);
                 for span in now.spans.iter() {
                     for &synapse in &route.synapses[span.positions()] {
                         let (source, target) = match side {

@@ -4,11 +4,19 @@ use std::ops::Range;
 
 use neuron_lanes::bulk::prefetch;
 
+use super::Growth;
+use crate::error::Result;
+use crate::memory::{Grow, growth};
 use crate::state::{History, Synapses};
 use crate::wiring::{Rows, Run, Runs};
 
+const WHAT: &str = "spikes in flight";
+
 /// Room is set aside for this many spikes in flight to one bundle.
 const RESERVED_FLIGHTS: usize = 1 << 18;
+
+/// And for this many spans at one step.
+pub(super) const RESERVED_SPANS: usize = 1 << 16;
 
 /// The part of a neuron's row that one of its events reaches at one step.
 #[derive(Clone, Copy, Debug)]
@@ -61,6 +69,8 @@ pub(super) struct Flights {
     /// The shortest delay: events are picked up from the history when they are this old.
     lag: u64,
     listens_from: u64,
+    /// The most steps for which one event is among the flights.
+    duration: u64,
     /// Empty if all delays are the same. In the order of their steps, and then of their neurons.
     flights: Vec<Flight>,
 }
@@ -73,27 +83,47 @@ impl Flights {
         rows: Option<&Rows>,
         history: &[History],
         now: u64,
-    ) -> Self {
+    ) -> Result<Self> {
         let (shortest, longest) = synapses.delay_bounds(pathway);
         let mut this = Self {
             channel: synapses.channels[pathway],
             lag: shortest.into(),
             listens_from: synapses.listens_from,
+            duration: u64::from(longest - shortest) + 1,
             flights: Vec::new(),
         };
         if let Some(rows) = rows.filter(|rows| rows.delays.is_some()) {
-            this.flights.reserve(
-                rows.neurons()
-                    .len()
-                    .saturating_mul((longest - shortest + 1) as usize)
-                    .min(RESERVED_FLIGHTS),
-            );
+            let most = rows.neurons().len().saturating_mul(this.duration as usize);
+            this.flights.try_grow(most.min(RESERVED_FLIGHTS), WHAT)?;
             // Replaying the recent steps puts the events that are under way where they are now.
             let mut passed = Vec::new();
-            (now.saturating_sub((longest - shortest).into())..now)
-                .for_each(|step| this.due(rows, history, step, &mut passed));
+            for step in now.saturating_sub((longest - shortest).into())..now {
+                let arriving = this.arriving(history, step, &rows.neurons()).len();
+                this.flights.try_grow(arriving, WHAT)?;
+                passed.clear();
+                passed.try_grow(this.flights.len() + arriving, WHAT)?;
+                this.due(rows, history, step, &mut passed);
+            }
         }
-        this
+        Ok(this)
+    }
+
+    /// How much its lists may grow in so many steps, if every neuron of `rows` spikes in each.
+    pub(super) fn growth(&self, rows: &Rows, steps: u64) -> Growth {
+        let triggers = rows.neurons().len();
+        let (flights, spans) = if rows.delays.is_some() {
+            let of = |steps: u64| triggers.saturating_mul(steps as usize);
+            let most = of(steps)
+                .saturating_add(self.flights.len())
+                .min(of(self.duration));
+            (most, most)
+        } else {
+            (0, triggers)
+        };
+        Growth {
+            own: growth::<Flight>(self.flights.capacity(), flights),
+            spans: growth::<Span>(RESERVED_SPANS, spans),
+        }
     }
 
     /// The first step at which the events of `step` may arrive.

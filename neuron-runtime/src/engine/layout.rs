@@ -18,6 +18,7 @@ use super::spiking::{Collect, Emit, React};
 use super::sweep::Sweep;
 use super::tiling::work_of;
 use super::timed::timed;
+use crate::error::Result;
 use crate::model::names::Binding;
 use crate::model::spec::{KernelId, KernelSpec, Place, Side};
 use crate::monitor::{Monitors, StateMonitor};
@@ -35,6 +36,8 @@ pub(super) struct Layout<'a> {
     last: Option<Reach>,
     pub(super) lockstep: bool,
     stopwatch: Option<Stopwatch>,
+    /// The first error. No task is made after it, but all ranks still make the same collective calls.
+    pub(super) outcome: Result<()>,
 }
 
 impl<'a> Layout<'a> {
@@ -77,6 +80,7 @@ impl<'a> Layout<'a> {
             last: None,
             lockstep: false,
             stopwatch: None,
+            outcome: Ok(()),
         };
         for synapses in &core.projections {
             let serial = synapses.is_serial(&core.populations);
@@ -103,14 +107,14 @@ impl<'a> Layout<'a> {
         &mut self,
         reach: Reach,
         object: Object,
-        tasks: impl IntoIterator<Item = (u32, T)>,
+        tasks: impl IntoIterator<Item = (u32, Result<T>)>,
     ) {
         let population = match object {
             Object::Population(index) => index,
             Object::Projection(index) => self.core.projections[index].post.population,
         };
         let mut tasks = tasks.into_iter().peekable();
-        if tasks.peek().is_none() {
+        if self.outcome.is_err() || tasks.peek().is_none() {
             return;
         }
         let half = self.half as usize;
@@ -118,6 +122,10 @@ impl<'a> Layout<'a> {
         self.last = Some(reach);
         self.lockstep |= reach != Reach::Local;
         for (neuron, task) in tasks {
+            let task = match task {
+                Ok(task) => task,
+                Err(error) => return self.outcome = Err(error),
+            };
             let unit = if reach == Reach::Serial {
                 0
             } else {
@@ -136,7 +144,7 @@ impl<'a> Layout<'a> {
     /// Fetches from the other ranks the columns that the next tasks read beyond their tiles.
     fn share(&mut self, reader: Object, columns: impl FnOnce() -> Vec<(usize, usize)>) {
         let task = ShareColumns::new(self.core, columns);
-        self.add(Reach::Serial, reader, task.map(|task| (0, task)));
+        self.add(Reach::Serial, reader, task.map(|task| (0, Ok(task))));
     }
 
     /// As [`Self::share`], for a value of neurons that may depend on a link.
@@ -153,7 +161,7 @@ impl<'a> Layout<'a> {
         reach: Reach,
         population: usize,
         neurons: Range<u32>,
-        task: impl Fn(Range<u32>) -> T,
+        task: impl Fn(Range<u32>) -> Result<T>,
     ) {
         let parts = self.core.populations[population]
             .tiles()
@@ -173,7 +181,7 @@ impl<'a> Layout<'a> {
         &mut self,
         population: usize,
         kernel: Option<KernelId>,
-        task: impl Fn(Range<u32>) -> T,
+        task: impl Fn(Range<u32>) -> Result<T>,
     ) {
         let core = self.core;
         let neurons = &core.populations[population];
@@ -197,7 +205,7 @@ impl<'a> Layout<'a> {
         &mut self,
         projection: usize,
         kernel: Option<&'static KernelSpec>,
-        task: impl Fn(usize) -> T,
+        task: impl Fn(usize) -> Result<T>,
     ) {
         let (synapses, populations) = (&self.core.projections[projection], &self.core.populations);
         let reach = match kernel {
@@ -231,7 +239,7 @@ impl<'a> Layout<'a> {
                 interval,
             } => {
                 let task = Every::new(interval, RunShared::new(core, object, code));
-                self.add(Reach::Serial, object, [(0, task)]);
+                self.add(Reach::Serial, object, [(0, Ok(task))]);
             }
             Act::Kernel {
                 object,
@@ -244,16 +252,18 @@ impl<'a> Layout<'a> {
                 column,
                 neurons,
             } => self.on_tiles(Reach::Local, population, neurons, |part| {
-                Clear::new(population, column, part)
+                Ok(Clear::new(population, column, part))
             }),
             Act::Publish {
                 population,
                 column,
                 neurons,
-            } => self.on_tiles(Reach::Local, population, neurons, |neurons| Publish {
-                population,
-                column,
-                neurons,
+            } => self.on_tiles(Reach::Local, population, neurons, |neurons| {
+                Ok(Publish {
+                    population,
+                    column,
+                    neurons,
+                })
             }),
             Act::Update { population } => {
                 let kernel = core.populations[population].instance.spec.update;
@@ -262,23 +272,24 @@ impl<'a> Layout<'a> {
                 });
             }
             Act::Collect { population, event } => self.on_neurons(population, None, |tile| {
-                Collect::new(core, population, event, tile)
+                Ok(Collect::new(core, population, event, tile))
             }),
-            Act::Emit { population } => {
-                self.on_neurons(population, None, |tile| Emit::new(core, population, tile))
-            }
+            Act::Emit { population } => self.on_neurons(population, None, |tile| {
+                Ok(Emit::new(core, population, tile))
+            }),
             Act::Deliver {
                 projection,
                 pathway,
             } => self.deliver(projection, pathway, monitors),
             Act::Flush {
                 object: Object::Population(population),
-            } => self.on_neurons(population, None, |tile| Flush::Neurons { population, tile }),
+            } => self.on_neurons(population, None, |tile| {
+                Ok(Flush::Neurons { population, tile })
+            }),
             Act::Flush {
                 object: Object::Projection(projection),
-            } => self.on_bundles(projection, None, |bundle| Flush::Synapses {
-                projection,
-                bundle,
+            } => self.on_bundles(projection, None, |bundle| {
+                Ok(Flush::Synapses { projection, bundle })
             }),
             Act::Drive { input } => {
                 let Input {
@@ -295,7 +306,7 @@ impl<'a> Layout<'a> {
                 event,
                 kernel,
             } => self.on_neurons(population, Some(kernel), |tile| {
-                React::new(core, population, event, kernel, tile)
+                Ok(React::new(core, population, event, kernel, tile))
             }),
         }
     }
@@ -304,12 +315,15 @@ impl<'a> Layout<'a> {
         let core = self.core;
         match object {
             Object::Population(index) => self.on_neurons(index, Some(kernel), |tile| {
-                Every::new(interval, Map::new(core, index, kernel, tile))
+                Ok(Every::new(interval, Map::new(core, index, kernel, tile)))
             }),
             Object::Projection(index) => {
                 let spec = core.instance(object).spec.kernels[kernel];
                 self.on_bundles(index, Some(spec), |bundle| {
-                    Every::new(interval, Sweep::new(core, index, bundle, kernel))
+                    Ok(Every::new(
+                        interval,
+                        Sweep::new(core, index, bundle, kernel)?,
+                    ))
                 });
             }
         }
@@ -330,7 +344,10 @@ impl<'a> Layout<'a> {
                     Binding::Formula(formula) => Some(formula.spec),
                     _ => None,
                 };
-                let positions = core.projections[projection].positions();
+                let positions = match core.projections[projection].positions() {
+                    Ok(positions) => positions,
+                    Err(error) => return self.outcome = Err(error),
+                };
                 self.on_bundles(projection, formula, |bundle| {
                     SampleSynapses::new(
                         core,

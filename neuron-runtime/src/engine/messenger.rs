@@ -6,6 +6,8 @@
 use std::ops::Range;
 
 use super::exchange::{Abandoned, Exchange};
+use crate::error::Result;
+use crate::memory::Grow;
 use crate::state::History;
 
 pub(super) struct Messenger {
@@ -17,14 +19,17 @@ pub(super) struct Messenger {
 }
 
 impl Messenger {
-    pub(super) fn new(worker: usize) -> Self {
+    /// For messages of up to `longest` words.
+    pub(super) fn new(worker: usize, longest: usize) -> Result<Self> {
         // Large blocks cost nothing until they are used, and share no cache line with others.
-        Self {
+        let mut message = Vec::new();
+        message.try_grow(longest.max(1 << 16), "spikes that threads exchange")?;
+        Ok(Self {
             worker,
             meetings: 0,
-            message: Vec::with_capacity(1 << 16),
+            message,
             offsets: Vec::with_capacity(1 << 10),
-        }
+        })
     }
 
     /// Waits for the others, with nothing to tell them.

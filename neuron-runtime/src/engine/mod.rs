@@ -51,8 +51,9 @@ pub(crate) use self::tiling::choose_tiles;
 use self::copies::Copies;
 use self::crew::Crew;
 use self::flight::Span;
-use self::plan::{Plan, Unit};
+use self::plan::Plan;
 use self::ranks::Relay;
+use self::spiking::Recovery;
 
 use self::tuner::Tuner;
 use self::worker::Segment;
@@ -80,12 +81,36 @@ struct Now<'a> {
     spans: &'a mut Vec<Span>,
 }
 
+/// The most bytes that tasks may ask for while they run.
+#[derive(Clone, Copy, Default)]
+struct Growth {
+    own: usize,
+    /// For the working space that all tasks of a worker use in turn.
+    spans: usize,
+}
+
+impl Growth {
+    fn and(self, other: Self) -> Self {
+        Self {
+            own: self.own.saturating_add(other.own),
+            spans: self.spans.max(other.spans),
+        }
+    }
+}
+
 /// One job of one step on one tile, with whatever it keeps from step to step.
 trait Task: Send {
     fn run(&mut self, now: &mut Now<'_>);
 
     /// Called before a segment of a run. `defer` says whether work may be put off until `settle`.
-    fn begin(&mut self, _core: &Core, _defer: bool) {}
+    fn begin(&mut self, _core: &Core, _defer: bool) -> Result<()> {
+        Ok(())
+    }
+
+    /// How much its lists may grow in the first `steps` of the segment that has begun.
+    fn growth(&self, _core: &Core, _steps: u64) -> Growth {
+        Growth::default()
+    }
 
     /// Does whatever was put off in the steps before `step`.
     fn settle(&mut self, _core: &Core, _step: u64) {}
@@ -107,25 +132,23 @@ pub(crate) struct Engine {
 impl Engine {
     pub(crate) fn new(core: &mut Core, monitors: &Monitors, team: &Team) -> Result<Self> {
         core.check_complete()?;
-        sums::add_spare_columns(core)?;
+        let ranks = core.setup.ranks;
+        let room = sums::add_spare_columns(core).and_then(|()| Recovery::ensure_room(core));
+        ranks.agree(Call::Start, room)?;
         for index in 0..core.populations.len() {
             core.populations[index].tiles =
                 Some(choose_tiles(&core.populations, index, None, team));
         }
-        let (plan, units) = Plan::new(core, monitors);
-        core.history
-            .iter_mut()
-            .zip(&plan.depths)
-            .for_each(|(history, &depth)| history.deepen(depth, core.step));
+        let (plan, units) = Plan::new(core, monitors)?;
+        let work = units.iter().map(|unit| unit.work).sum();
+        let tuner = Tuner::new(team, units.len(), work, plan.window);
+        let deepened = (core.history.iter_mut().zip(&plan.depths))
+            .try_for_each(|(history, &depth)| history.deepen(depth, core.step));
+        let crew = ranks.agree(Call::Start, deepened.and_then(|()| Crew::new(units)))?;
         Ok(Self {
-            tuner: Tuner::new(
-                team,
-                units.len(),
-                units.iter().map(|unit| unit.work).sum(),
-                plan.window,
-            ),
+            tuner,
             plan,
-            crew: Crew::new(units),
+            crew,
             relay: Relay::default(),
             outdated_at: deferred::possible_from(core),
             deferring: false,
@@ -148,12 +171,10 @@ impl Engine {
         let (start, ranks) = (core.step, core.setup.ranks);
         let (workers, steps) = self.tuner.next(limit - start);
         let steps = ranks.min(Call::Run, steps);
-        let end = start + steps;
-        ranks.agree(Call::Run, monitors.begin(start..end))?;
-        if workers != self.workers() {
-            self.crew.resize(workers, &self.plan, &core.history);
-        }
         self.deferring |= limit - start >= WORTH_DEFERRING;
+        let affordable = self.prepare(core, monitors, team, workers, steps);
+        let steps = ranks.min(Call::Run, ranks.agree(Call::Run, affordable)?);
+        let end = start + steps;
         if Copies::pay(core, &self.plan, workers, steps) {
             self.crew
                 .iter_mut()
@@ -172,7 +193,7 @@ impl Engine {
             states: &monitors.states,
             events: Mutex::new(&mut monitors.events),
             steps: start..end,
-            defer: self.deferring,
+
             settle: end == limit,
         };
         let clock = (steps > 1 || self.tuner.is_choosing()).then(Instant::now);
@@ -207,12 +228,42 @@ impl Engine {
         started.and(fault.map_or(Ok(()), |fault| Err(fault.into_error(core))))
     }
 
+    /// Does all that may run out of memory ahead of a segment, and returns how many of its steps
+    /// can run.
+    fn prepare(
+        &mut self,
+        core: &Core,
+        monitors: &mut Monitors,
+        team: &Team,
+        workers: usize,
+        steps: u64,
+    ) -> Result<u64> {
+        team.start(workers)?;
+        if workers != self.workers() {
+            self.crew.resize(workers, &self.plan, &core.history)?;
+        }
+        let defer = self.deferring;
+        self.crew
+            .tasks()
+            .try_for_each(|task| task.begin(core, defer))?;
+        let messages = ranks::message_growth(core, self.plan.window);
+        monitors.begin_some(core.step..core.step + steps, |steps| {
+            let tasks = self.crew.tasks().map(|task| task.growth(core, steps));
+            let Growth { own, spans } = tasks.fold(Growth::default(), Growth::and);
+            let histories = core.history.iter().map(|history| history.growth(steps));
+            let of_worker = histories.fold(spans, usize::saturating_add);
+            of_worker
+                .saturating_mul(workers)
+                .saturating_add(own)
+                .saturating_add(messages)
+        })
+    }
+
     /// Brings every variable up to date, for a run that ends before its limit.
     pub(crate) fn settle(&mut self, core: &Core) {
         if std::mem::take(&mut self.deferring) {
-            let units = self.crew.iter_mut().flat_map(|worker| &mut worker.units);
-            units
-                .flat_map(Unit::tasks)
+            self.crew
+                .tasks()
                 .for_each(|task| task.settle(core, core.step));
         }
     }

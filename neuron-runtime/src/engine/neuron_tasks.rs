@@ -5,7 +5,9 @@ use std::ops::Range;
 use super::reader::Reader;
 use super::spiking::Recovery;
 use super::{Now, Task};
+use crate::error::Result;
 use crate::launch::{Extent, Launch};
+use crate::memory::try_collect;
 use crate::model::names::Binding;
 use crate::model::spec::{KernelId, ScalarFn};
 use crate::state::{Core, Object};
@@ -67,12 +69,12 @@ pub(super) struct Update {
 }
 
 impl Update {
-    pub(super) fn new(core: &Core, population: usize, tile: Range<u32>) -> Self {
+    pub(super) fn new(core: &Core, population: usize, tile: Range<u32>) -> Result<Self> {
         let kernel = core.populations[population].instance.spec.update;
-        Self {
-            recovery: Recovery::new(core, population, tile.clone()),
+        Ok(Self {
+            recovery: Recovery::new(core, population, tile.clone())?,
             kernel: kernel.map(|kernel| Map::new(core, population, kernel, tile)),
-        }
+        })
     }
 }
 
@@ -162,14 +164,19 @@ pub(super) struct CopyLink {
 }
 
 impl CopyLink {
-    pub(super) fn new(core: &Core, population: usize, column: usize, tile: Range<u32>) -> Self {
+    pub(super) fn new(
+        core: &Core,
+        population: usize,
+        column: usize,
+        tile: Range<u32>,
+    ) -> Result<Self> {
         let reader = Reader::new(&core.populations, population, Binding::Column(column));
-        Self {
+        Ok(Self {
             population,
             column,
-            neurons: tile.collect(),
+            neurons: try_collect(tile, "links")?,
             reader,
-        }
+        })
     }
 }
 

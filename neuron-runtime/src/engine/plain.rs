@@ -11,6 +11,7 @@ use super::scatter::{Each, Index, Same, Sums, add_same, add_spans};
 use super::scope::Scope;
 use super::{Now, Task};
 use crate::column::{Column, Format, GROUP, View};
+use crate::error::Result;
 use crate::launch::Launch;
 use crate::model::spec::Amount;
 use crate::real::{Number, Precision};
@@ -186,22 +187,22 @@ pub(super) struct Poisson {
 }
 
 impl Poisson {
-    pub(super) fn new(core: &Core, index: usize, neurons: Range<u32>) -> Self {
+    pub(super) fn new(core: &Core, index: usize, neurons: Range<u32>) -> Result<Self> {
         let input = &core.inputs[index];
         let first = neurons.start / GROUP as u32 * GROUP as u32;
-        let members = Column::scratch(
+        let members = Column::zeroed(
             Format::Bits,
             ((neurons.end - first) as usize).next_multiple_of(GROUP),
-        );
+        )?;
         neurons.for_each(|neuron| members.view().set((neuron - first) as usize, 1.0));
         let gate = core.populations[input.population].gate_of(input.column);
-        Self {
+        Ok(Self {
             input: index,
             first,
             gate,
-            open: members.clone(),
+            open: members.try_clone()?,
             members,
-        }
+        })
     }
 
     fn add<R: Number>(&self, now: &Now<'_>) {

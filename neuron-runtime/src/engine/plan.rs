@@ -10,14 +10,17 @@ use std::time::Duration;
 use crossbeam_utils::CachePadded;
 
 use super::layout::Layout;
-use super::{Now, Task, health};
+use super::{Growth, Now, Task, health};
 use crate::cluster::Call;
+use crate::error::Result;
 use crate::model::spec::Side;
 use crate::monitor::Monitors;
 use crate::state::Core;
 
 /// The most steps between two exchanges. More would gain nothing, and lengthen the messages.
 const LONGEST_WINDOW: u64 = 32;
+/// A very large network has shorter windows, so that one can hold no more events than this.
+const MOST_EVENTS: u64 = 1 << 26;
 
 #[derive(Clone, Copy)]
 pub(super) enum Half {
@@ -62,8 +65,12 @@ impl<T: Task> Task for CachePadded<T> {
         T::run(self, now);
     }
 
-    fn begin(&mut self, core: &Core, defer: bool) {
-        T::begin(self, core, defer);
+    fn begin(&mut self, core: &Core, defer: bool) -> Result<()> {
+        T::begin(self, core, defer)
+    }
+
+    fn growth(&self, core: &Core, steps: u64) -> Growth {
+        T::growth(self, core, steps)
     }
 
     fn settle(&mut self, core: &Core, step: u64) {
@@ -86,16 +93,23 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    pub(super) fn new(core: &Core, monitors: &Monitors) -> (Self, Vec<Unit>) {
+    pub(super) fn new(core: &Core, monitors: &Monitors) -> Result<(Self, Vec<Unit>)> {
         let Layout {
             mut units,
             stages,
             lockstep,
+            outcome,
             ..
         } = Layout::of(core, monitors);
+        core.setup.ranks.agree(Call::Start, outcome)?;
         units.retain_mut(|unit| unit.population.is_some() || unit.tasks().next().is_some());
 
-        let mut window = if lockstep { 1 } else { LONGEST_WINDOW };
+        let events = core
+            .populations
+            .iter()
+            .map(|neurons| (neurons.len * neurons.instance.spec.events.len()) as u64);
+        let fitting = (MOST_EVENTS / events.sum::<u64>().max(1)).clamp(1, LONGEST_WINDOW);
+        let mut window = if lockstep { 1 } else { fitting };
         let mut longest = vec![0; core.history.len()];
         for synapses in &core.projections {
             for (pathway, spec) in synapses.instance.spec.pathways.iter().enumerate() {
@@ -124,13 +138,12 @@ impl Plan {
                 .map(|neurons| neurons.instance.spec.events.len())
                 .collect(),
         };
-        (plan, units)
+        Ok((plan, units))
     }
 
     /// The most words that the owner of these units may have to send.
-    pub(super) fn longest_message(&self, units: &[Unit]) -> usize {
+    pub(super) fn longest_message<'a>(&self, units: impl Iterator<Item = &'a Unit>) -> usize {
         let events: usize = units
-            .iter()
             .filter_map(|unit| Some(self.channels[unit.population?] * unit.tile.len()))
             .sum();
         1 + self.window as usize * (self.depths.len() + events)

@@ -6,6 +6,7 @@ use std::sync::{PoisonError, RwLock};
 use super::{Now, Task};
 use crate::bytes;
 use crate::cluster::{Call, Messages, Ranks};
+use crate::memory::growth;
 use crate::model::spec::Role;
 use crate::state::{Core, History};
 
@@ -49,6 +50,20 @@ impl Relay {
         }
         fault
     }
+}
+
+/// The most bytes that the messages between ranks may ask for, with windows of so many steps.
+pub(super) fn message_growth(core: &Core, window: u64) -> usize {
+    if !core.setup.ranks.are_several() {
+        return 0;
+    }
+    let populations = core.populations.iter();
+    let events = populations
+        .clone()
+        .map(|neurons| neurons.len * neurons.instance.spec.events.len());
+    let column = populations.map(|neurons| neurons.len).max().unwrap_or(0);
+    growth::<u32>(0, events.sum::<usize>().saturating_mul(window as usize))
+        .saturating_add(growth::<f64>(0, column))
 }
 
 /// Brings the other ranks' shares of some columns up to date. Every rank has the same such tasks.

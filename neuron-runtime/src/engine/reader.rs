@@ -1,9 +1,12 @@
 //! Reads any value of chosen neurons: stored, shared, linked or worked out.
 
+use std::ops::Range;
+
 use super::batch::BATCH;
 use crate::column::{Column, Format, View};
 use crate::error::Result;
 use crate::launch::{Extent, Launch};
+use crate::memory::try_with_capacity;
 use crate::model::names::Binding;
 use crate::model::spec::Place;
 use crate::state::Neurons;
@@ -126,9 +129,16 @@ pub(crate) fn read_neurons(
     population: usize,
     binding: Binding,
     step: u64,
-    at: &[u32],
+    neurons: Range<u32>,
 ) -> Result<Vec<f64>> {
-    let values = Column::zeroed(Format::F64, at.len())?;
-    Reader::new(populations, population, binding).read_all(populations, step, at, values.view());
-    Ok(values.slice().to_vec())
+    let mut values = try_with_capacity(neurons.len(), "values that are read")?;
+    let mut reader = Reader::new(populations, population, binding);
+    let (buffer, mut at) = (Column::scratch(Format::F64, BATCH), Vec::new());
+    for first in neurons.clone().step_by(BATCH) {
+        at.clear();
+        at.extend((first..neurons.end).take(BATCH));
+        reader.read(populations, step, &at, buffer.view());
+        values.extend_from_slice(&buffer.slice()[..at.len()]);
+    }
+    Ok(values)
 }

@@ -6,12 +6,16 @@ use super::batch::{BATCH, Batch};
 use super::reader::Reader;
 use super::scope::Scope;
 use super::{Now, Task};
+use crate::cluster::Call;
 use crate::column::{Column, Format, View};
 use crate::error::Result;
+use crate::memory::{Grow, try_collect, try_to_vec};
 use crate::model::names::Binding;
 use crate::monitor::StateMonitor;
 use crate::state::Core;
 use crate::wiring::complete;
+
+const MEMBERS: &str = "neurons or synapses that are read";
 
 pub(super) struct SampleNeurons {
     monitor: usize,
@@ -29,19 +33,23 @@ impl SampleNeurons {
         index: usize,
         monitor: &StateMonitor,
         tile: Range<u32>,
-    ) -> Self {
-        let (neurons, places) = monitor
+    ) -> Result<Self> {
+        let (mut neurons, mut places) = (Vec::new(), Vec::new());
+        for (neuron, place) in monitor
             .members()
             .filter(|(neuron, _)| tile.contains(neuron))
-            .unzip();
+        {
+            neurons.try_push(neuron, MEMBERS)?;
+            places.try_push(place, MEMBERS)?;
+        }
         let reader = Reader::new(&core.populations, population, monitor.binding);
-        Self {
+        Ok(Self {
             monitor: index,
             reader,
             neurons,
             places,
             buffer: Column::scratch(Format::F64, BATCH),
-        }
+        })
     }
 }
 
@@ -75,8 +83,12 @@ struct SynapseReader {
 
 impl SynapseReader {
     /// `chosen` gives each synapse with its place.
-    fn new(scope: Scope<'_>, binding: Binding, chosen: impl Iterator<Item = (u32, u32)>) -> Self {
-        let sparse = scope.bundle.to_sparse();
+    fn new(
+        scope: Scope<'_>,
+        binding: Binding,
+        chosen: impl Iterator<Item = (u32, u32)>,
+    ) -> Result<Self> {
+        let sparse = scope.bundle.to_sparse()?;
         let chosen = chosen.map(|(synapse, place)| Chosen {
             synapse,
             source: sparse.rows.neuron_at(synapse as usize),
@@ -85,15 +97,15 @@ impl SynapseReader {
         });
         let precision = scope.synapses.instance.setup.precision;
         let formula = if let Binding::Formula(formula) = binding {
-            Some(Batch::new(scope, formula.entry(precision)))
+            Some(Batch::new(scope, formula.entry(precision))?)
         } else {
             None
         };
-        Self {
+        Ok(Self {
             binding,
-            chosen: chosen.collect(),
+            chosen: try_collect(chosen, MEMBERS)?,
             formula,
-        }
+        })
     }
 
     fn read(&mut self, scope: Scope<'_>, out: View<'_>) {
@@ -141,8 +153,8 @@ impl SampleSynapses {
         index: usize,
         monitor: &StateMonitor,
         positions: &[u32],
-    ) -> Self {
-        let mut wanted: Vec<(u32, u32)> = monitor.members().collect();
+    ) -> Result<Self> {
+        let mut wanted = try_collect(monitor.members(), MEMBERS)?;
         wanted.sort_unstable();
         let chosen = positions.iter().zip(0..).flat_map(|(&position, synapse)| {
             let from = wanted.partition_point(|member| member.0 < position);
@@ -151,11 +163,15 @@ impl SampleSynapses {
                 .take_while(move |member| member.0 == position)
                 .map(move |member| (synapse, member.1))
         });
-        Self {
+        Ok(Self {
             place,
             monitor: index,
-            reader: SynapseReader::new(Scope::new(core, place, core.step), monitor.binding, chosen),
-        }
+            reader: SynapseReader::new(
+                Scope::new(core, place, core.step),
+                monitor.binding,
+                chosen,
+            )?,
+        })
     }
 }
 
@@ -170,22 +186,26 @@ impl Task for SampleSynapses {
 /// The value at every synapse of a projection, in its order.
 pub(crate) fn read_synapses(core: &Core, projection: usize, binding: Binding) -> Result<Vec<f64>> {
     let synapses = &core.projections[projection];
-    let values = Column::zeroed(Format::F64, synapses.held())?;
-    let (positions, share) = synapses.held_positions();
-    for (bundle, positions) in positions.iter().enumerate() {
-        let scope = Scope::new(core, [projection, bundle], core.step);
-        match binding {
-            Binding::Column(column) => values
-                .view()
-                .scatter(scope.bundle.columns[column].view(), positions),
-            _ => SynapseReader::new(scope, binding, (0..).zip(positions.iter().copied()))
-                .read(scope, values.view()),
-        }
-    }
-    Ok(complete(
-        values.slice().to_vec(),
-        share.as_ref(),
-        core.setup.ranks,
-        |value| value,
-    ))
+    let (ranks, what) = (core.setup.ranks, "values that are read");
+    let values = ranks.agree(
+        Call::Read,
+        Column::zeroed_for(Format::F64, synapses.held(), what),
+    )?;
+    let (positions, share) = synapses.held_positions()?;
+    let read = positions
+        .into_iter()
+        .enumerate()
+        .try_for_each(|(bundle, positions)| {
+            let scope = Scope::new(core, [projection, bundle], core.step);
+            match binding {
+                Binding::Column(column) => values
+                    .view()
+                    .scatter(scope.bundle.columns[column].view(), &positions),
+                _ => SynapseReader::new(scope, binding, (0..).zip(positions.iter().copied()))?
+                    .read(scope, values.view()),
+            }
+            Ok(())
+        });
+    let held = read.and_then(|()| try_to_vec(values.slice(), what));
+    complete(held, share.as_ref(), ranks, |value| value)
 }

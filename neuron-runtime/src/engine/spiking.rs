@@ -7,7 +7,9 @@ use neuron_lanes::bulk::append_set_bits;
 
 use super::{Now, Task};
 use crate::column::{GROUP, is_set, set_bit};
+use crate::error::Result;
 use crate::launch::{Extent, Launch, Mask};
+use crate::memory::{ensure_room, try_with_capacity};
 use crate::model::spec::{KernelId, Refractory, Role};
 use crate::state::Core;
 
@@ -25,29 +27,39 @@ pub(super) struct Recovery {
 }
 
 impl Recovery {
-    pub(super) fn new(core: &Core, population: usize, tile: Range<u32>) -> Option<Self> {
+    /// Refuses at once, and with their whole size, the queues that would be made a tile at a time.
+    pub(super) fn ensure_room(core: &Core) -> Result<()> {
+        let recovering = (core.populations.iter())
+            .filter(|neurons| matches!(neurons.instance.spec.refractory, Refractory::Period(_)));
+        let count: usize = recovering.map(|neurons| neurons.owned.len()).sum();
+        let what = format_args!("the refractory periods of {count} neurons");
+        ensure_room(count.saturating_mul(size_of::<(u64, u32)>()), what)
+    }
+
+    pub(super) fn new(core: &Core, population: usize, tile: Range<u32>) -> Result<Option<Self>> {
         let neurons = &core.populations[population];
         let instance = &neurons.instance;
-        let Refractory::Period(period) = instance.spec.refractory else {
-            return None;
-        };
         // Without a threshold nothing becomes refractory, and the first channel is not of spikes.
-        instance
+        let spikes = instance
             .spec
             .events
             .first()
-            .filter(|event| event.name == "spike")?;
-        let (gate, last_spike) = (
-            instance.column_of(Role::NotRefractory)?,
-            instance.column_of(Role::LastSpike)?,
-        );
+            .is_some_and(|event| event.name == "spike");
+        let (Refractory::Period(period), Some(gate), Some(last_spike), true) = (
+            &instance.spec.refractory,
+            instance.column_of(Role::NotRefractory),
+            instance.column_of(Role::LastSpike),
+            spikes,
+        ) else {
+            return Ok(None);
+        };
         let period = core
             .setup
             .step_of(period(&instance.env(0)))
             .clamp(0.0, crate::limits::MAX_STEPS as f64);
 
         let words = neurons.view(gate, 0).words();
-        let mut queue = Vec::with_capacity(tile.len());
+        let mut queue = try_with_capacity(tile.len(), "refractory periods")?;
         for neuron in tile.clone() {
             let spiked = neurons.columns[last_spike].get(neuron as usize);
             // The period may have grown since the last run.
@@ -59,14 +71,14 @@ impl Recovery {
             }
         }
         queue.sort_unstable();
-        Some(Self {
+        Ok(Some(Self {
             population,
             tile,
             gate,
             period: period as u64,
             queue: queue.into(),
             queued_until: core.step,
-        })
+        }))
     }
 
     #[inline]

@@ -3,6 +3,7 @@
 use super::batch::Batch;
 use super::scope::Scope;
 use super::{Now, Task};
+use crate::error::Result;
 use crate::model::spec::KernelId;
 use crate::state::{Core, Neurons, Synapses};
 
@@ -12,17 +13,22 @@ pub(super) struct Sweep {
 }
 
 impl Sweep {
-    pub(super) fn new(core: &Core, projection: usize, bundle: usize, kernel: KernelId) -> Self {
+    pub(super) fn new(
+        core: &Core,
+        projection: usize,
+        bundle: usize,
+        kernel: KernelId,
+    ) -> Result<Self> {
         let scope = Scope::new(core, [projection, bundle], core.step);
-        let batch = Batch::new(scope, scope.synapses.instance.kernels[kernel]);
+        let batch = Batch::new(scope, scope.synapses.instance.kernels[kernel])?;
         if batch.needs_sources() {
             // Worked out now, so that no step has to.
-            scope.bundle.sources();
+            scope.bundle.make_sources()?;
         }
-        Self {
+        Ok(Self {
             place: [projection, bundle],
             batch,
-        }
+        })
     }
 }
 
@@ -35,9 +41,9 @@ impl Task for Sweep {
 }
 
 /// Runs the part of `initial:` that sets the variables of each new synapse.
-pub(crate) fn initialise(populations: &[Neurons], synapses: &Synapses, step: u64) {
+pub(crate) fn initialise(populations: &[Neurons], synapses: &Synapses, step: u64) -> Result<()> {
     let Some(kernel) = synapses.instance.spec.initial.kernel else {
-        return;
+        return Ok(());
     };
     for bundle in &synapses.bundles {
         let scope = Scope {
@@ -46,7 +52,7 @@ pub(crate) fn initialise(populations: &[Neurons], synapses: &Synapses, step: u64
             bundle,
             step,
         };
-        let mut batch = Batch::new(scope, synapses.instance.kernels[kernel]);
+        let mut batch = Batch::new(scope, synapses.instance.kernels[kernel])?;
         bundle
             .sparse()
             .rows
@@ -54,4 +60,5 @@ pub(crate) fn initialise(populations: &[Neurons], synapses: &Synapses, step: u64
             .for_each(|(source, row)| batch.push_range(scope, row, Some(source)));
         batch.flush(scope);
     }
+    Ok(())
 }

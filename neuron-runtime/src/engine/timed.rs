@@ -4,7 +4,8 @@ use std::time::{Duration, Instant};
 
 use crossbeam_utils::CachePadded;
 
-use super::{Now, Task};
+use super::{Growth, Now, Task};
+use crate::error::Result;
 use crate::running::Stopwatch;
 use crate::state::{Core, Object};
 
@@ -33,10 +34,11 @@ pub(super) fn timed(
 }
 
 impl Timed {
-    fn time(&mut self, work: impl FnOnce(&mut dyn Task)) {
+    fn time<T>(&mut self, work: impl FnOnce(&mut dyn Task) -> T) -> T {
         let started = Instant::now();
-        work(&mut *self.task);
+        let outcome = work(&mut *self.task);
         self.spent += started.elapsed();
+        outcome
     }
 }
 
@@ -45,8 +47,12 @@ impl Task for Timed {
         self.time(|task| task.run(now));
     }
 
-    fn begin(&mut self, core: &Core, defer: bool) {
-        self.time(|task| task.begin(core, defer));
+    fn begin(&mut self, core: &Core, defer: bool) -> Result<()> {
+        self.time(|task| task.begin(core, defer))
+    }
+
+    fn growth(&self, core: &Core, steps: u64) -> Growth {
+        self.task.growth(core, steps)
     }
 
     fn settle(&mut self, core: &Core, step: u64) {

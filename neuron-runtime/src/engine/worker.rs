@@ -6,12 +6,14 @@ use std::time::Instant;
 
 use super::copies::Copies;
 use super::exchange::{Abandoned, Exchange};
-use super::flight::Span;
+use super::flight::{RESERVED_SPANS, Span};
 use super::health::{CHECK_INTERVAL, Fault};
 use super::messenger::Messenger;
 use super::plan::{Half, Plan, Unit};
 use super::ranks::Relay;
 use super::{Now, lock};
+use crate::error::Result;
+use crate::memory::try_with_capacity;
 use crate::monitor::{EventMonitors, StateMonitor};
 use crate::state::{Core, History};
 
@@ -28,7 +30,7 @@ pub(super) struct Segment<'a> {
     /// The last worker holds them. If the tiles differ, its own are the shortest.
     pub(super) events: Mutex<&'a mut EventMonitors>,
     pub(super) steps: Range<u64>,
-    pub(super) defer: bool,
+
     pub(super) settle: bool,
 }
 
@@ -47,18 +49,22 @@ pub(super) struct Worker {
 }
 
 impl Worker {
-    pub(super) fn new(index: usize, units: Vec<Unit>, history: Vec<History>) -> Self {
-        Self {
-            units,
-            history,
+    /// A worker without units, with a copy of `history`, whose messages have up to `longest` words.
+    pub(super) fn new(index: usize, history: &[History], longest: usize) -> Result<Self> {
+        Ok(Self {
+            units: Vec::new(),
+            history: history
+                .iter()
+                .map(History::try_clone)
+                .collect::<Result<_>>()?,
             reached: 0,
             fault: None,
             copies: Copies::default(),
             index,
             // A large block costs nothing until it is used, and shares no cache line with others.
-            spans: Vec::with_capacity(1 << 16),
-            messenger: Messenger::new(index),
-        }
+            spans: try_with_capacity(RESERVED_SPANS, "spikes of a step")?,
+            messenger: Messenger::new(index, longest)?,
+        })
     }
 
     pub(super) fn work(&mut self, segment: &Segment<'_>) {
@@ -73,10 +79,6 @@ impl Worker {
         } = segment;
         let is_last = self.index + 1 >= segment.exchange.workers();
         let mut monitors = is_last.then(|| lock(&segment.events));
-        self.units
-            .iter_mut()
-            .flat_map(Unit::tasks)
-            .for_each(|task| task.begin(core, segment.defer));
 
         let (mut step, mut halted) = (steps.start, false);
         while step < steps.end && !halted {

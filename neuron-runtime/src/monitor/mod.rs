@@ -17,6 +17,7 @@ pub use spikes::SpikeMonitor;
 pub use state::{Sampling, StateMonitor};
 
 use crate::error::Result;
+use crate::memory::ensure_room;
 use crate::running::Stopwatch;
 use crate::state::History;
 
@@ -37,8 +38,37 @@ pub(crate) struct EventMonitors {
 }
 
 impl Monitors {
-    /// Makes room for what these steps will add, so that no step has to.
-    pub(crate) fn begin(&mut self, steps: Range<u64>) -> Result<()> {
+    /// Begins as many of these steps as memory is sure to last for, and returns their number.
+    ///
+    /// Lists of spikes grow within a step, which cannot be taken back. So steps are only begun if
+    /// there is room for every neuron to spike in each. `growth` gives the bytes that all lists but
+    /// the monitors' may then ask for, in a number of steps.
+    pub(crate) fn begin_some(
+        &mut self,
+        steps: Range<u64>,
+        mut growth: impl FnMut(u64) -> usize,
+    ) -> Result<u64> {
+        let mut count = steps.end - steps.start;
+        loop {
+            let outcome = self.begin(steps.start..steps.start + count).and_then(|()| {
+                let own = self
+                    .events
+                    .spikes
+                    .iter()
+                    .map(|monitor| monitor.growth(count));
+                let own = own.chain(self.states.iter().map(|monitor| monitor.growth(count)));
+                let bytes = own.fold(growth(count), usize::saturating_add);
+                ensure_room(bytes, "the spikes and samples that one step may have")
+            });
+            if outcome.is_ok() || count <= 1 {
+                return outcome.map(|()| count);
+            }
+            count /= 2;
+        }
+    }
+
+    /// Makes room for what these steps will add, as far as that is known.
+    fn begin(&mut self, steps: Range<u64>) -> Result<()> {
         self.events
             .spikes
             .iter_mut()

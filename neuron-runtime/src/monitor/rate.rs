@@ -1,7 +1,8 @@
 //! Records the rate of a population.
 
 use super::Watch;
-use crate::error::{Result, ensure};
+use crate::error::Result;
+use crate::memory::Grow;
 use crate::units::{Frequency, Time};
 
 /// The firing rate of some neurons at each step. Made by [`record_rate`](crate::Network::record_rate).
@@ -29,19 +30,18 @@ impl RateMonitor {
 
     /// Spikes per neuron and time at each recorded step.
     pub fn rates(&self) -> impl ExactSizeIterator<Item = Frequency> {
-        let exposure = self.watch.neurons.len().max(1) as f64 * self.watch.dt;
-        self.counts
-            .iter()
-            .map(move |&count| Frequency::from_si(f64::from(count) / exposure))
+        (self.counts.iter()).map(|&count| Frequency::from_si(self.rate_of(count)))
+    }
+
+    /// The rate in hertz of a step with so many spikes.
+    #[inline]
+    pub(crate) fn rate_of(&self, count: u32) -> f64 {
+        f64::from(count) / (self.watch.neurons.len().max(1) as f64 * self.watch.dt)
     }
 
     pub(super) fn reserve(&mut self, steps: u64) -> Result<()> {
-        ensure!(
-            self.counts.try_reserve(steps as usize).is_ok(),
-            TooLarge: "there is not enough memory to record the rate for more than {} steps",
-            self.counts.len()
-        );
-        Ok(())
+        let steps = if self.watch.active { steps as usize } else { 0 };
+        self.counts.try_grow(steps, "steps of a rate monitor")
     }
 
     pub(super) fn forget(&mut self) {

@@ -2,10 +2,12 @@
 
 use super::state::GONE;
 use super::{Monitors, StateMonitor, Watch};
+use crate::error::Result;
+use crate::memory::{try_collect, try_to_vec};
 use crate::state::{Core, Object};
 
 /// The synapses that a monitor records. Pruning moves them, so a checkpoint notes where they are.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(crate) struct Followed {
     pub(crate) projection: usize,
     /// Their positions when the monitor was made.
@@ -14,11 +16,12 @@ pub(crate) struct Followed {
 }
 
 impl Monitors {
-    pub(crate) fn followed(&self) -> Vec<Followed> {
-        self.states
-            .iter()
-            .filter_map(StateMonitor::followed)
-            .collect()
+    pub(crate) fn followed(&self) -> Result<Vec<Followed>> {
+        let followed = self.states.iter().filter_map(|monitor| {
+            let projection = monitor.projection()?;
+            Some(monitor.followed(projection))
+        });
+        followed.collect()
     }
 
     /// Forgets what was recorded from the time of `core` on, so that times never run backwards.
@@ -35,15 +38,16 @@ impl Monitors {
         let mut unclaimed: Vec<&Followed> = followed.iter().collect();
         for monitor in &mut self.states {
             monitor.steps.truncate(before(&monitor.steps));
-            let Some(ours) = monitor.followed() else {
+            let Some(projection) = monitor.projection() else {
                 continue;
             };
-            let same =
-                |it: &&Followed| (it.projection, &it.chosen) == (ours.projection, &ours.chosen);
+            let same = |it: &&Followed| {
+                it.projection == projection && monitor.chosen().eq(it.chosen.iter().copied())
+            };
             if let Some(found) = unclaimed.iter().position(same) {
                 monitor.members.clone_from(&unclaimed.remove(found).now);
             }
-            let count = core.projections[ours.projection].len();
+            let count = core.projections[projection].len();
             let gone = monitor
                 .members
                 .iter_mut()
@@ -54,14 +58,22 @@ impl Monitors {
 }
 
 impl StateMonitor {
-    fn followed(&self) -> Option<Followed> {
-        let Object::Projection(projection) = self.object else {
-            return None;
-        };
-        Some(Followed {
+    fn projection(&self) -> Option<usize> {
+        match self.object {
+            Object::Projection(projection) => Some(projection),
+            Object::Population(_) => None,
+        }
+    }
+
+    fn chosen(&self) -> impl Iterator<Item = u32> {
+        self.indices().iter().map(|&index| index as u32)
+    }
+
+    fn followed(&self, projection: usize) -> Result<Followed> {
+        Ok(Followed {
             projection,
-            chosen: self.indices().iter().map(|&index| index as u32).collect(),
-            now: self.members.clone(),
+            chosen: try_collect(self.chosen(), "recorded synapses")?,
+            now: try_to_vec(&self.members, "recorded synapses")?,
         })
     }
 }

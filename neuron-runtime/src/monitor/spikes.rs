@@ -1,10 +1,12 @@
 //! Records each spike.
 
 use super::Watch;
-use crate::error::{Result, ensure};
+use crate::error::Result;
+use crate::memory::{Grow, growth};
 use crate::units::{Frequency, Time};
 
-/// The most events that room is set aside for ahead of a segment of a run.
+/// The most events that room is set aside for ahead of a segment of a run, unless one step can
+/// have more.
 const MOST_RESERVED: usize = 1 << 20;
 
 /// The spikes, or other events, of some neurons: in the order of time, and then of neurons.
@@ -74,19 +76,28 @@ impl SpikeMonitor {
         })
     }
 
+    fn most_events(&self, steps: u64) -> usize {
+        let neurons = if self.watch.active {
+            self.neuron_count()
+        } else {
+            0
+        };
+        neurons.saturating_mul(steps as usize)
+    }
+
     pub(super) fn reserve(&mut self, steps: u64) -> Result<()> {
         let room = self
-            .watch
-            .neurons
-            .len()
-            .saturating_mul(steps as usize)
-            .min(MOST_RESERVED);
-        ensure!(
-            self.neurons.try_reserve(room).is_ok() && self.steps.try_reserve(room).is_ok(),
-            TooLarge: "there is not enough memory to record more than {} spikes",
-            self.len()
-        );
-        Ok(())
+            .most_events(steps)
+            .min(MOST_RESERVED.max(self.neuron_count()));
+        self.steps.try_grow(room, "times of recorded spikes")?;
+        self.neurons.try_grow(room, "neurons of recorded spikes")
+    }
+
+    /// The most bytes that it may ask for in so many steps.
+    pub(super) fn growth(&self, steps: u64) -> usize {
+        let most = self.len().saturating_add(self.most_events(steps));
+        growth::<u32>(self.neurons.capacity(), most)
+            .saturating_add(growth::<u64>(self.steps.capacity(), most))
     }
 
     #[inline]

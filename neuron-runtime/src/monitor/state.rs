@@ -5,12 +5,15 @@ use std::ops::Range;
 use crate::cluster::{Call, Ranks};
 use crate::column::{Column, Format, View};
 use crate::error::{Result, ensure};
+use crate::memory::{Grow, growth, try_collect};
 use crate::model::names::Binding;
 use crate::state::{Core, Object};
 use crate::units::Time;
 
 /// Stands for a recorded synapse that has been pruned.
 pub(super) const GONE: u32 = u32::MAX;
+
+const MEMBERS: &str = "recorded neurons or synapses";
 
 /// When a [`StateMonitor`] takes its samples, and of which neurons or synapses.
 ///
@@ -24,7 +27,8 @@ pub(super) const GONE: u32 = u32::MAX;
 #[must_use]
 pub struct Sampling {
     interval: Option<f64>,
-    members: Option<Vec<usize>>,
+    /// An error is kept for the call that uses the list.
+    members: Option<Result<Vec<usize>>>,
 }
 
 impl Sampling {
@@ -47,7 +51,7 @@ impl Sampling {
     /// Of these neurons or synapses, in this order, instead of all.
     pub fn of(self, indices: impl IntoIterator<Item = usize>) -> Self {
         Self {
-            members: Some(indices.into_iter().collect()),
+            members: Some(try_collect(indices, MEMBERS)),
             ..self
         }
     }
@@ -93,7 +97,7 @@ impl StateMonitor {
         });
         let indices = sampling
             .members
-            .unwrap_or_else(|| (0..group.len()).collect());
+            .unwrap_or_else(|| try_collect(0..group.len(), MEMBERS))?;
         for &index in &indices {
             ensure!(
                 index < group.len(),
@@ -109,10 +113,10 @@ impl StateMonitor {
             dt: core.setup.dt,
             active: true,
             interval: interval.transpose()?.unwrap_or(1),
-            members: indices
-                .iter()
-                .map(|&index| group.start + index as u32)
-                .collect(),
+            members: try_collect(
+                indices.iter().map(|&index| group.start + index as u32),
+                MEMBERS,
+            )?,
             indices,
             steps: Vec::new(),
             values: Column::scratch(Format::F64, 0),
@@ -150,7 +154,7 @@ impl StateMonitor {
 
     /// The samples, each with one value for each of [`indices`](Self::indices).
     pub fn samples(&self) -> impl ExactSizeIterator<Item = &[f64]> + DoubleEndedIterator {
-        let (values, width) = (self.values.slice(), self.members.len());
+        let (values, width) = (self.values(), self.members.len());
         (0..self.steps.len()).map(move |sample| &values[sample * width..][..width])
     }
 
@@ -195,15 +199,37 @@ impl StateMonitor {
             (self.steps.len() + count).saturating_mul(width),
         );
         if needed > self.values.len() {
-            let larger = Column::zeroed(Format::F64, needed.max(2 * self.values.len()))?;
+            let (old, what) = (
+                self.values.len(),
+                format!("recorded values of `{}`", self.name),
+            );
+            let grown =
+                |gain: usize| Column::zeroed_for(Format::F64, needed.max(old + gain), &what);
+            let larger = grown(old).or_else(|_| grown(old / 8))?;
             larger.view().copy(self.values.view(), (0..used).zip(0..));
             self.values = larger;
         }
-        self.steps.reserve(count);
+        self.steps.try_grow(count, "times of samples")?;
         if count > 0 && (self.ranks.are_several() || self.members.contains(&GONE)) {
             self.values.view().skip(used).fill(needed - used, f64::NAN);
         }
         Ok(())
+    }
+
+    /// The most bytes that it may ask for to send the samples of so many steps to other ranks.
+    pub(super) fn growth(&self, steps: u64) -> usize {
+        let sends = self.active && self.ranks.are_several();
+        let samples = if sends {
+            steps.div_ceil(self.interval) as usize
+        } else {
+            0
+        };
+        growth::<(usize, f64)>(0, samples.saturating_mul(self.members.len()))
+    }
+
+    /// The values of all samples, one after another.
+    pub(crate) fn values(&self) -> &[f64] {
+        &self.values.slice()[..self.steps.len() * self.members.len()]
     }
 
     /// Where the sample of a step of the running segment goes, if one is due.

@@ -1,11 +1,13 @@
 //! Setting and reading variables, parameters and tables.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::{Inner, Network};
 use crate::engine::{read_neurons, read_synapses};
 use crate::error::{Error, ErrorKind, Result, ensure};
 use crate::handle::{AnyGroup, Group, Population};
+use crate::memory::{try_collect, try_zeros};
 use crate::model::NeuronModel;
 use crate::model::kernel::Compiled;
 use crate::model::names::{Binding, Readable, Shared, TableName, Variable};
@@ -171,7 +173,8 @@ impl<R: Real> Network<R> {
     /// in the order of [`pairs`](Self::pairs). Booleans are 0 or 1.
     ///
     /// # Errors
-    /// If the value depends on a table or a link that has not been given.
+    /// If the value depends on a table or a link that has not been given, or memory cannot hold
+    /// the copy.
     pub fn read<G: Group, T: Value>(
         &self,
         group: G,
@@ -201,26 +204,21 @@ impl Inner {
         let (instance, len) = (&mut population.instance, neurons.len());
         let spec = &instance.spec.columns[column];
         source.check(&format!("`{}`", spec.name), len, "neurons")?;
-        let values = match source {
-            Source::Constant(value) => vec![*value; len],
-            Source::List(values) => values.clone(),
-            Source::Function(value) => (0..len).map(|i| value(i, 0)).collect(),
+        let what = format!("new values of `{}`", spec.name);
+        let values: Cow<'_, [f64]> = match source {
+            Source::Constant(value) => try_collect(std::iter::repeat_n(*value, len), &what)?.into(),
+            Source::List(values) => values.into(),
+            Source::Refused(error) => return Err(error.clone()),
+            Source::Function(value) => try_collect((0..len).map(|i| value(i, 0)), &what)?.into(),
             Source::Random(law) => {
-                let mut values = vec![0.0; len];
-                let (ids, zeros) = (
-                    neurons
-                        .clone()
-                        .map(|neuron| neuron as i32)
-                        .collect::<Vec<_>>(),
-                    vec![0; len],
-                );
-                law.fill(
+                let mut values = try_zeros(len, &what)?;
+                law.fill_neurons(
                     instance.setup.isa,
                     instance.fresh_key(),
-                    [&ids, &zeros, &zeros],
+                    neurons.start,
                     &mut values,
                 );
-                values
+                values.into()
             }
         };
         let nan = values.iter().position(|value| value.is_nan());
@@ -301,12 +299,6 @@ impl Inner {
                     })?
             }
         }
-        read_neurons(
-            &core.populations,
-            population,
-            binding,
-            core.step,
-            &members.collect::<Vec<_>>(),
-        )
+        read_neurons(&core.populations, population, binding, core.step, members)
     }
 }

@@ -4,13 +4,17 @@ use std::fmt;
 use std::fs::File;
 use std::io::{self, BufReader, Cursor, Write};
 use std::path::Path;
+use std::sync::Arc;
 
 use super::{Inner, Network};
 use crate::checkpoint::{self, Outline, Source, State};
 use crate::cluster::Call;
 use crate::error::{Error, ErrorKind, Result, ensure};
 use crate::file;
+use crate::memory::Grow;
+use crate::monitor::Followed;
 use crate::real::Real;
+use crate::state::Core;
 use crate::units::Time;
 
 /// The state of a network at one time, in memory. Made by [`Network::store`].
@@ -18,7 +22,8 @@ use crate::units::Time;
 pub struct Checkpoint {
     /// The network that it was taken from.
     network: u64,
-    state: State,
+    /// Shared, so that a clone needs no memory.
+    state: Arc<State>,
 }
 
 impl Checkpoint {
@@ -61,7 +66,7 @@ impl<R: Real> Network<R> {
     /// ```
     ///
     /// # Errors
-    /// If a panic has left the network in the middle of a step.
+    /// If memory cannot hold the copy, or a panic has left the network in the middle of a step.
     pub fn store(&self) -> Result<Checkpoint> {
         self.inner.store()
     }
@@ -73,7 +78,8 @@ impl<R: Real> Network<R> {
     ///
     /// # Errors
     /// If the networks differ in precision, `dt`, models, numbers of neurons, or what their
-    /// projections, links and drives join. Also if the clock would go back while a monitor is streamed.
+    /// projections, links and drives join. Also if the clock would go back while a monitor is streamed,
+    /// or memory cannot hold the restored network beside the present one.
     pub fn restore(&mut self, checkpoint: &Checkpoint) -> Result<()> {
         (self.inner.restore(checkpoint)).map_err(|cause| refusal(&"the checkpoint", &cause))
     }
@@ -106,6 +112,20 @@ impl<R: Real> Network<R> {
     }
 }
 
+/// Bytes that are written to memory, with an error where it runs out.
+struct InMemory(Vec<u8>);
+
+impl Write for InMemory {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        (self.0.try_grow(bytes.len(), "bytes of a checkpoint")).map_err(io::Error::other)?;
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
 fn refusal(what: &dyn fmt::Display, cause: &Error) -> Error {
     Error::new(cause.kind(), format!("cannot restore {what}: {cause}"))
 }
@@ -121,35 +141,41 @@ impl Inner {
 
     fn store(&self) -> Result<Checkpoint> {
         self.ensure_whole()?;
-        let state = State {
-            core: self.core.clone(),
-            followed: self.monitors.followed(),
-        };
+        let core = self.core.try_clone().map_err(|cause| {
+            Error::new(cause.kind(), format!("cannot store the network: {cause}"))
+        })?;
+        let followed = self.monitors.followed()?;
         Ok(Checkpoint {
             network: self.id,
-            state,
+            state: Arc::new(State { core, followed }),
         })
     }
 
     fn restore(&mut self, Checkpoint { network, state }: &Checkpoint) -> Result<()> {
         Outline::of(&state.core).ensure_matches(&self.core)?;
         if *network == self.id {
-            return self.adopt(state.clone());
+            let core = self
+                .core
+                .setup
+                .ranks
+                .agree(Call::Load, state.core.try_clone())?;
+            return self.adopt(core, &state.followed);
         }
         ensure!(
             !state.core.setup.ranks.are_several(),
             Unsupported: "it holds one rank's share of another network; use `store_to` and `restore_from`"
         );
         // Another network may have other threads, instructions and types of model.
-        let mut bytes = Vec::new();
+        let mut bytes = InMemory(Vec::new());
         checkpoint::write(&state.core, &state.followed, &mut bytes)
             .map_err(|cause| Error::new(ErrorKind::TooLarge, cause.to_string()))?;
-        self.read_checkpoint(&mut Cursor::new(bytes))
+        self.read_checkpoint(&mut Cursor::new(bytes.0))
     }
 
     fn store_to(&self, path: &Path) -> Result<()> {
         self.ensure_whole()?;
-        let (ranks, followed) = (self.core.setup.ranks, self.monitors.followed());
+        let ranks = self.core.setup.ranks;
+        let followed = ranks.agree(Call::Save, self.monitors.followed())?;
         let mut has_written = false;
         let mut write = |out: &mut dyn Write| {
             has_written = true;
@@ -173,10 +199,11 @@ impl Inner {
     }
 
     fn read_checkpoint(&mut self, source: &mut dyn Source) -> Result<()> {
-        self.adopt(checkpoint::read(&self.core, &self.team, source)?)
+        let State { core, followed } = checkpoint::read(&self.core, &self.team, source)?;
+        self.adopt(core, &followed)
     }
 
-    fn adopt(&mut self, State { mut core, followed }: State) -> Result<()> {
+    fn adopt(&mut self, mut core: Core, followed: &[Followed]) -> Result<()> {
         #[cfg(feature = "io")]
         if core.step < self.core.step {
             core.setup
@@ -186,7 +213,7 @@ impl Inner {
         for object in core.objects() {
             (core.instance_mut(object).name).clone_from(&self.core.instance(object).name);
         }
-        self.monitors.rewind(&core, &followed);
+        self.monitors.rewind(&core, followed);
         (self.core, self.engine) = (core, None);
         Ok(())
     }

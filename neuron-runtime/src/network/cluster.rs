@@ -1,5 +1,7 @@
 //! What a network does to stay one network on all its ranks.
 
+use std::hash::Hash;
+
 use super::{Inner, Network};
 use crate::checkpoint::fingerprint;
 use crate::cluster::Call;
@@ -26,13 +28,16 @@ impl Inner {
             return Ok(());
         }
         let states = self.monitors.states.iter().map(|monitor| {
-            let members: Vec<_> = monitor.members().collect();
+            let mut members = crc32fast::Hasher::new();
+            monitor
+                .members()
+                .for_each(|member| member.hash(&mut members));
             (
                 monitor.object,
                 monitor.name,
                 monitor.active,
                 monitor.interval,
-                members,
+                members.finalize(),
             )
         });
         let states = format!("{:?}", states.collect::<Vec<_>>());

@@ -8,6 +8,7 @@ use super::{Inner, Network};
 use crate::error::{Error, ErrorKind, Result, ensure};
 use crate::handle::{AnyGroup, Drive, Id, Population, Span};
 use crate::limits::MAX_STEPS;
+use crate::memory::{Grow, try_with_capacity};
 use crate::model::NeuronModel;
 use crate::model::kernel::{Compiled, Visitor};
 use crate::model::names::Variable;
@@ -187,7 +188,7 @@ impl Inner {
         spikes: &mut dyn Iterator<Item = (usize, Time)>,
     ) -> Result<Vec<(u64, u32)>> {
         let (setup, now) = (self.core.setup, self.core.step as f64);
-        let mut schedule = Vec::new();
+        let mut schedule = try_with_capacity(spikes.size_hint().0, "given spikes")?;
         for (neuron, time) in spikes {
             let step = setup.step_of(time.to_si());
             ensure!(
@@ -203,7 +204,7 @@ impl Inner {
                 "the spike of neuron {neuron} at {time} is before the present, {}",
                 Time::from_si(now * setup.dt)
             );
-            schedule.push((step as u64, neuron as u32));
+            schedule.try_push((step as u64, neuron as u32), "given spikes")?;
         }
         schedule.sort_unstable();
         for pair in schedule.windows(2) {

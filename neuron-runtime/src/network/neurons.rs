@@ -3,6 +3,7 @@
 use super::{Inner, Network};
 use crate::error::{Result, ensure};
 use crate::handle::{AnyGroup, Population, Span};
+use crate::memory::try_collect;
 use crate::model::NeuronModel;
 use crate::model::names::{Binding, Linked, Readable};
 use crate::model::spec::{Place, Role};
@@ -14,7 +15,7 @@ impl<R: Real> Network<R> {
     /// Adds `count` neurons. Their variables start at zero, or as the model's `initial:` says.
     ///
     /// # Errors
-    /// If a parameter is NaN, or there are too many neurons.
+    /// If a parameter is NaN, or there are more neurons than the limit or memory allows.
     pub fn add<M: NeuronModel>(&mut self, model: M, count: usize) -> Result<Population<M>> {
         let core = &self.inner.core;
         let instance = Instance::of::<M, R>(
@@ -39,7 +40,7 @@ impl<R: Real> Network<R> {
         value: impl Readable<O, T>,
         index: impl FnMut(usize) -> usize,
     ) -> Result<()> {
-        let indices: Vec<usize> = (0..neurons.len()).map(index).collect();
+        let indices = try_collect((0..neurons.len()).map(index), "links")?;
         self.inner
             .link(neurons.0, variable.0, others.0, value.__binding(), &indices)
     }
@@ -50,14 +51,9 @@ impl Inner {
         let core = &mut self.core;
         let mut neurons = Neurons::new(instance, len, core.history.len(), core.step)?;
         neurons.owned = core.setup.ranks.share(len, core.populations.len());
-        core.history.extend(
-            neurons
-                .instance
-                .spec
-                .events
-                .iter()
-                .map(|_| History::new(len, 1)),
-        );
+        let events = neurons.instance.spec.events.iter();
+        let histories = events.map(|_| History::new(len, 1));
+        core.history.extend(histories.collect::<Result<Vec<_>>>()?);
         core.populations.push(neurons);
         self.engine = None;
         Ok(Span {
@@ -108,8 +104,8 @@ impl Inner {
         }
         let indices = indices
             .iter()
-            .map(|&index| there.neurons.start + index as u32)
-            .collect();
+            .map(|&index| there.neurons.start + index as u32);
+        let indices = try_collect(indices, "links")?;
         populations[here].links[column] = Some(Link {
             population: there.population,
             source,

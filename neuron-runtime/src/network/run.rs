@@ -74,6 +74,7 @@ impl<R: Real> Network<R> {
     /// # Errors
     /// If the duration is negative, or a table or link is missing. Also if a variable becomes NaN
     /// or blows up to infinity: that is looked for every 256 steps and at the end, and the run stops there.
+    /// If memory runs out, the run stops between two steps, and the monitors are whole up to there.
     pub fn run(&mut self, duration: Time) -> Result<()> {
         self.inner.run(duration.to_si())
     }

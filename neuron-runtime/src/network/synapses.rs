@@ -3,10 +3,14 @@
 use std::hash::Hash;
 use std::sync::Arc;
 
+use neuron_lanes::random::derive_key;
+
 use super::{Inner, Network};
+use crate::cluster::Call;
 use crate::engine::{choose_tiles, initialise};
 use crate::error::Result;
 use crate::handle::{Id, Population, Projection, Span};
+use crate::memory::{ensure_room, try_collect};
 use crate::model::SynapseModel;
 use crate::model::names::{Binding, Pathway};
 use crate::real::Real;
@@ -43,7 +47,7 @@ impl<R: Real> Network<R> {
     ///
     /// # Errors
     /// If the rule does not fit the neurons, a delay is negative, the neurons lack an event that a
-    /// pathway needs, or the model writes to a constant.
+    /// pathway needs, the model writes to a constant, or memory cannot hold the synapses.
     pub fn connect<S: SynapseModel>(
         &mut self,
         sources: Population<S::Pre>,
@@ -80,7 +84,7 @@ impl<R: Real> Network<R> {
     /// that made them, or else by source and then target. Added synapses come last.
     ///
     /// # Errors
-    /// If the handle is another network's.
+    /// If the handle is another network's, or memory cannot hold the list.
     pub fn pairs<S>(&self, projection: Projection<S>) -> Result<Vec<(usize, usize)>> {
         self.inner.pairs(projection.0)
     }
@@ -88,7 +92,7 @@ impl<R: Real> Network<R> {
     /// The delay of each synapse on a pathway, in the order of [`pairs`](Self::pairs).
     ///
     /// # Errors
-    /// If the handle is another network's.
+    /// If the handle is another network's, or memory cannot hold the list.
     pub fn delays<S>(&self, projection: Projection<S>, pathway: Pathway<S>) -> Result<Vec<Time>> {
         self.inner.delays(projection.0, pathway.0)
     }
@@ -96,7 +100,7 @@ impl<R: Real> Network<R> {
     /// Sets the delays of a pathway. Spikes that are in flight still arrive when they would have.
     ///
     /// # Errors
-    /// If a delay is negative or too long, or a list has the wrong length.
+    /// If a delay is negative or too long, a list has the wrong length, or memory runs out.
     pub fn set_delay<S>(
         &mut self,
         projection: Projection<S>,
@@ -110,7 +114,7 @@ impl<R: Real> Network<R> {
     /// As [`set_delay`](Self::set_delay), from a closure that gets each synapse's `(i, j)`.
     ///
     /// # Errors
-    /// If a delay is negative or too long.
+    /// If a delay is negative or too long, or memory runs out.
     pub fn set_delay_with<S>(
         &mut self,
         projection: Projection<S>,
@@ -124,7 +128,8 @@ impl<R: Real> Network<R> {
         )
     }
 
-    /// Adds synapses at the end of a projection. They get no spike that is already in flight.
+    /// Adds synapses at the end of a projection. They get no spike that is already in flight, and
+    /// random numbers of their own in `initial:`.
     ///
     /// Where the rule gives no delay, they take the one that all the others share, or else none.
     ///
@@ -138,7 +143,7 @@ impl<R: Real> Network<R> {
     /// each one's position in the order of [`pairs`](Self::pairs), which the others keep.
     ///
     /// # Errors
-    /// If the handle is another network's.
+    /// If the handle is another network's, or memory cannot hold a second copy of the projection.
     pub fn prune<S>(
         &mut self,
         projection: Projection<S>,
@@ -186,7 +191,7 @@ impl Inner {
                 .instance
                 .run_shared(statements, core.step, &mut Vec::new());
         }
-        initialise(&core.populations, &synapses, core.step);
+        synapses.agree(initialise(&core.populations, &synapses, core.step))?;
 
         self.core.populations[synapses.post.population].tiles = Some(tiles);
         self.core.projections.push(synapses);
@@ -196,23 +201,36 @@ impl Inner {
 
     fn pairs(&self, id: Id) -> Result<Vec<(usize, usize)>> {
         let synapses = self.synapses(id)?;
-        let pairs = synapses.all_pairs();
+        let ranks = self.core.setup.ranks;
+        // The list is made from two of half its width.
+        let bytes = synapses
+            .len()
+            .saturating_mul(size_of::<(usize, usize)>() + size_of::<[u32; 2]>());
+        let room = ensure_room(
+            bytes,
+            format_args!("the pairs of {} synapses", synapses.len()),
+        );
+        ranks.agree(Call::Read, room)?;
+        let pairs = synapses.all_pairs()?;
         let (pre, post) = (synapses.pre.neurons.start, synapses.post.neurons.start);
-        Ok(pairs
-            .sources
-            .iter()
-            .zip(&pairs.targets)
-            .map(|(i, j)| ((i - pre) as usize, (j - post) as usize))
-            .collect())
+        let pairs = (pairs.sources.iter().zip(&pairs.targets))
+            .map(|(i, j)| ((i - pre) as usize, (j - post) as usize));
+        ranks.agree(Call::Read, try_collect(pairs, "pairs"))
     }
 
     fn delays(&self, id: Id, pathway: usize) -> Result<Vec<Time>> {
-        let synapses = self.synapses(id)?;
-        let steps = synapses.all_delays(pathway);
-        Ok(steps
-            .into_iter()
-            .map(|steps| Time::from_si(f64::from(steps) * self.core.setup.dt))
-            .collect())
+        let (synapses, setup) = (self.synapses(id)?, self.core.setup);
+        let bytes = synapses
+            .len()
+            .saturating_mul(size_of::<Time>() + size_of::<u32>());
+        let room = ensure_room(
+            bytes,
+            format_args!("the delays of {} synapses", synapses.len()),
+        );
+        setup.ranks.agree(Call::Read, room)?;
+        let steps = synapses.all_delays(pathway)?.into_iter();
+        let delays = steps.map(|steps| Time::from_si(f64::from(steps) * setup.dt));
+        setup.ranks.agree(Call::Read, try_collect(delays, "delays"))
     }
 
     fn set_delay(&mut self, id: Id, pathway: usize, source: &Source<'_>) -> Result<()> {
@@ -220,7 +238,7 @@ impl Inner {
         let synapses = &mut self.core.projections[index];
         let delays = synapses.make_delays(source, &self.team)?;
         self.engine = None;
-        synapses.carry(&self.core.history, self.core.step);
+        synapses.carry(&self.core.history, self.core.step)?;
         synapses.install_delays(pathway, delays, true, &self.team)
     }
 
@@ -231,9 +249,13 @@ impl Inner {
         new.wire(rule, site)?;
         let mut table = old.export(&core.history, core.step)?;
         // In `initial:`, `N` and the other counts are those of the whole projection.
-        new.count_degrees(Some(old));
+        new.count_degrees(Some(old))?;
         new.instance.sizes[0] += old.len();
-        initialise(&core.populations, &new, core.step);
+        // A draw is counted by its pair and step, which an older or a pruned synapse may have had too.
+        // So each call has a key of its own, derived from the one that its rule has used up.
+        new.instance.key = derive_key(old.instance.fresh_key(), u64::MAX);
+        new.agree(initialise(&core.populations, &new, core.step))?;
+        new.instance.key = old.instance.key;
         new.instance.sizes[0] -= old.len();
 
         let mut more = new.export(&core.history, core.step)?;
@@ -245,7 +267,7 @@ impl Inner {
         {
             more.delays[pathway] = Delays::Same(shared.unwrap_or(0));
         }
-        table.append(&more)?;
+        new.agree(table.append(more))?;
         new.import(&table, site)?;
         (self.core.projections[id.index], self.engine) = (new, None);
         Ok(())
@@ -253,15 +275,12 @@ impl Inner {
 
     fn prune(&mut self, id: Id, remove: &mut dyn FnMut(usize) -> bool) -> Result<()> {
         let (old, core) = (self.synapses(id)?, &self.core);
-        let kept: Vec<u32> = (0..old.len() as u32)
-            .filter(|&synapse| !remove(synapse as usize))
-            .collect();
+        let kept = (0..old.len() as u32).filter(|&synapse| !remove(synapse as usize));
+        let kept = old.agree(try_collect(kept, "synapses"))?;
         old.ensure_ranks_agree("what is pruned", |hasher| kept.hash(hasher))?;
         let mut new = old.emptied(core.step);
-        new.import(
-            &old.export(&core.history, core.step)?.select(&kept)?,
-            old.site(core, &self.team),
-        )?;
+        let table = old.agree(old.export(&core.history, core.step)?.select(&kept))?;
+        new.import(&table, old.site(core, &self.team))?;
 
         (self.core.projections[id.index], self.engine) = (new, None);
         let watching = self

@@ -4,6 +4,11 @@ use std::ops::Range;
 
 use crossbeam_utils::CachePadded;
 
+use crate::error::Result;
+use crate::memory::{Grow, ensure_room, growth, try_with_capacity};
+
+const WHAT: &str = "recent spikes";
+
 /// Room is set aside for this many events in all. It is not touched until it is needed.
 const RESERVED_EVENTS: usize = 1 << 24;
 
@@ -16,26 +21,51 @@ pub(crate) struct History {
 }
 
 impl History {
-    pub(crate) fn new(neurons: usize, depth: usize) -> Self {
+    pub(crate) fn new(neurons: usize, depth: usize) -> Result<Self> {
         let depth = depth.next_power_of_two();
         let room = neurons.min(RESERVED_EVENTS / depth);
-        Self {
-            neurons,
-            steps: (0..depth)
-                .map(|_| Vec::with_capacity(room).into())
-                .collect(),
+        let bytes = depth * (size_of::<CachePadded<Vec<u32>>>() + room * size_of::<u32>());
+        ensure_room(
+            bytes,
+            format_args!("the spikes of {neurons} neurons in {depth} steps"),
+        )?;
+        let mut steps = try_with_capacity(depth, "steps of delay")?;
+        for _ in 0..depth {
+            let mut events = Vec::new();
+            events.try_grow(room, WHAT)?;
+            steps.push(events.into());
         }
+        Ok(Self { neurons, steps })
+    }
+
+    /// A copy that has the same room set aside.
+    pub(crate) fn try_clone(&self) -> Result<Self> {
+        let mut copy = Self::new(self.neurons, self.steps.len())?;
+        for (to, from) in copy.steps.iter_mut().zip(&self.steps) {
+            to.try_extend(from.iter().copied(), WHAT)?;
+        }
+        Ok(copy)
     }
 
     /// Makes the ring at least `depth` steps long, and keeps what it holds of the steps before `now`.
-    pub(crate) fn deepen(&mut self, depth: usize, now: u64) {
+    pub(crate) fn deepen(&mut self, depth: usize, now: u64) -> Result<()> {
         if depth > self.steps.len() {
-            let mut deeper = Self::new(self.neurons, depth);
+            let mut deeper = Self::new(self.neurons, depth)?;
             for step in now.saturating_sub(self.steps.len() as u64)..now {
-                deeper.at_mut(step).extend_from_slice(self.at(step));
+                deeper
+                    .at_mut(step)
+                    .try_extend(self.at(step).iter().copied(), WHAT)?;
             }
             *self = deeper;
         }
+        Ok(())
+    }
+
+    /// The most bytes that it may ask for in so many steps, which is if all neurons spike in each.
+    pub(crate) fn growth(&self, steps: u64) -> usize {
+        let depth = self.steps.len();
+        let of_step = growth::<u32>(RESERVED_EVENTS / depth, self.neurons);
+        of_step.saturating_mul(steps.min(depth as u64) as usize)
     }
 
     #[inline]
@@ -67,24 +97,5 @@ impl History {
             _ => all.len(),
         };
         &all[start..end]
-    }
-}
-
-// A derived clone would give up the room that was set aside.
-impl Clone for History {
-    fn clone(&self) -> Self {
-        let mut copy = Self::new(self.neurons, self.steps.len());
-        copy.clone_from(self);
-        copy
-    }
-
-    fn clone_from(&mut self, source: &Self) {
-        if (self.neurons, self.steps.len()) != (source.neurons, source.steps.len()) {
-            *self = Self::new(source.neurons, source.steps.len());
-        }
-        self.steps
-            .iter_mut()
-            .zip(&source.steps)
-            .for_each(|(to, from)| Vec::clone_from(to, from));
     }
 }

@@ -216,7 +216,9 @@ impl Instance {
         // Brian2's value of `lastspike` before the first spike.
         let long_ago = (-1e4 / self.setup.dt).round();
         let column = |spec: &crate::model::spec::ColumnSpec| {
-            let mut column = Column::zeroed(self.setup.precision.format(spec.kind), len)?;
+            let what = format!("values of `{}` in {}", spec.name, self.name);
+            let mut column =
+                Column::zeroed_for(self.setup.precision.format(spec.kind), len, &what)?;
             match spec.role {
                 Role::LastSpike => column.fill(long_ago),
                 Role::NotRefractory => column.fill(1.0),

@@ -26,7 +26,7 @@ pub(crate) enum Object {
 }
 
 /// The populations, projections and inputs of a network, and its clock.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(crate) struct Core {
     pub(crate) setup: Setup,
     pub(crate) seed: u64,
@@ -57,6 +57,28 @@ impl Core {
             history,
             torn: false,
         }
+    }
+
+    pub(crate) fn try_clone(&self) -> Result<Self> {
+        Ok(Self {
+            populations: self
+                .populations
+                .iter()
+                .map(Neurons::try_clone)
+                .collect::<Result<_>>()?,
+            projections: self
+                .projections
+                .iter()
+                .map(Synapses::try_clone)
+                .collect::<Result<_>>()?,
+            inputs: self.inputs.clone(),
+            history: self
+                .history
+                .iter()
+                .map(History::try_clone)
+                .collect::<Result<_>>()?,
+            ..*self
+        })
     }
 
     /// The populations, and then the projections.

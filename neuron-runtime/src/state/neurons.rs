@@ -8,11 +8,12 @@ use crate::column::{Column, Format, View};
 use crate::error::{Result, ensure};
 use crate::launch::{Extent, Launch};
 use crate::limits::MAX_NEURONS;
+use crate::memory::try_to_vec;
 use crate::model::names::Binding;
 use crate::model::spec::{KernelId, Kind, Place, Role};
 
 /// Where a `(linked)` variable gets its values.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(crate) struct Link {
     pub(crate) population: usize,
     pub(crate) source: Binding,
@@ -21,7 +22,7 @@ pub(crate) struct Link {
 }
 
 /// The neurons of one model, as columns.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(crate) struct Neurons {
     pub(crate) instance: Instance,
     pub(crate) len: usize,
@@ -65,7 +66,7 @@ impl Neurons {
         let indices = Column::zeroed(Format::I32, if reads_index { len } else { 0 })?;
         (0..indices.len()).for_each(|index| indices.view().set(index, index as f64));
         let columns = instance.new_columns(len, step)?;
-        let links = vec![None; columns.len()];
+        let links = columns.iter().map(|_| None).collect();
         let mut neurons = Self {
             spares: Vec::new(),
             given_infinity: vec![None; columns.len()],
@@ -95,20 +96,44 @@ impl Neurons {
     }
 
     /// A copy for kernels to run on, which need no schedule.
-    pub(crate) fn working_copy(&self) -> Self {
-        Self {
+    pub(crate) fn working_copy(&self) -> Result<Self> {
+        let link = |link: &Link| {
+            let indices = try_to_vec(&link.indices, "links")?;
+            Ok(Link { indices, ..*link })
+        };
+        Ok(Self {
             instance: self.instance.clone(),
             owned: self.owned.clone(),
-            columns: self.columns.clone(),
+            columns: self
+                .columns
+                .iter()
+                .map(Column::try_clone)
+                .collect::<Result<_>>()?,
             spares: self.spares.clone(),
-            given_infinity: self.given_infinity.clone(),
+            given_infinity: (self.given_infinity.iter())
+                .map(|mask| mask.as_ref().map(Column::try_clone).transpose())
+                .collect::<Result<_>>()?,
             narrowed_times: OnceLock::new(),
-            indices: self.indices.clone(),
-            links: self.links.clone(),
+            indices: self.indices.try_clone()?,
+            links: (self.links.iter())
+                .map(|it| it.as_ref().map(link).transpose())
+                .collect::<Result<_>>()?,
             tiles: None,
             schedule: None,
             ..*self
-        }
+        })
+    }
+
+    pub(crate) fn try_clone(&self) -> Result<Self> {
+        let schedule = self
+            .schedule
+            .as_deref()
+            .map(|spikes| try_to_vec(spikes, "given spikes"));
+        Ok(Self {
+            tiles: self.tiles.clone(),
+            schedule: schedule.transpose()?,
+            ..self.working_copy()?
+        })
     }
 
     /// Has a summed variable formed in a column of its own from now on.

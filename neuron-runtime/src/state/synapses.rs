@@ -18,7 +18,7 @@ pub(crate) struct End {
 }
 
 /// The synapses of one model between two sets of neurons.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(crate) struct Synapses {
     pub(crate) instance: Instance,
     pub(crate) pre: End,
@@ -64,6 +64,19 @@ impl Synapses {
         synapses.channels = channels.collect::<Result<_>>()?;
         synapses.check_bindings(populations)?;
         Ok(synapses)
+    }
+
+    pub(crate) fn try_clone(&self) -> Result<Self> {
+        Ok(Self {
+            instance: self.instance.clone(),
+            delays: self.delays.clone(),
+            bundles: self
+                .bundles
+                .iter()
+                .map(Bundle::try_clone)
+                .collect::<Result<_>>()?,
+            ..self.emptied(self.listens_from)
+        })
     }
 
     /// The same projection without its synapses.

@@ -2,6 +2,7 @@
 
 use crate::error::{Result, ensure};
 use crate::limits::MAX_DELAY_STEPS;
+use crate::memory::{try_collect, try_with_capacity};
 use crate::monitor::RateMonitor;
 use crate::units::{Frequency, Time};
 
@@ -50,17 +51,17 @@ impl RateMonitor {
     /// ends and on both sides of a pause.
     ///
     /// # Errors
-    /// If the width is not positive, or is over a million steps.
+    /// If the width is not positive, or is over a million steps, or memory runs out.
     pub fn smoothed(&self, window: Smoothing) -> Result<Vec<Frequency>> {
         let weights = window.weights(self.watch.dt)?;
         let reach = weights.len() / 2;
         let mut rates = self.rates().map(Frequency::to_si);
-        let mut smoothed = Vec::with_capacity(rates.len());
+        let mut smoothed = try_with_capacity(rates.len(), "rates")?;
         for period in &self.watch.periods {
-            let rates: Vec<f64> = rates
-                .by_ref()
-                .take((period.end - period.start) as usize)
-                .collect();
+            let rates = try_collect(
+                rates.by_ref().take((period.end - period.start) as usize),
+                "rates",
+            )?;
             smoothed.extend((0..rates.len()).map(|centre| {
                 let terms = rates[centre.saturating_sub(reach)..]
                     .iter()

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::error::Result;
+use crate::memory::ensure_room;
 use crate::monitor::SpikeMonitor;
 use crate::state::whole_steps;
 use crate::units::{Frequency, Time};
@@ -79,7 +80,7 @@ impl SpikeMonitor {
     /// `None` with fewer than two windows, or no spike in them.
     ///
     /// # Errors
-    /// If `window` is not a positive multiple of `dt`.
+    /// If `window` is not a positive multiple of `dt`, or memory cannot hold a copy of the spikes.
     pub fn fano_factors(&self, window: Time) -> Result<Vec<Option<f64>>> {
         let width = whole_steps(window.to_si(), self.watch.dt, "the window of a Fano factor")?;
         let windows = self
@@ -101,6 +102,10 @@ impl SpikeMonitor {
                 .collect();
             moments(&counts, windows).map(|(mean, variance)| variance / mean)
         };
+        // Each spike is copied once, and each neuron has a count, a list and a result.
+        let of_neuron = size_of::<(usize, Vec<u64>, Option<f64>)>();
+        let bytes = self.len() * size_of::<u64>() + self.neuron_count() * of_neuron;
+        ensure_room(bytes, format_args!("the trains of {} spikes", self.len()))?;
         Ok(self.steps_by_neuron().iter().map(fano).collect())
     }
 

@@ -8,8 +8,9 @@ use super::table::SynapseTable;
 use super::{Bundle, Connect, Wiring};
 use crate::cluster::Call;
 use crate::column::GROUP;
-use crate::error::{Result, ensure, try_with_capacity};
+use crate::error::{Result, ensure};
 use crate::limits::MAX_SYNAPSES;
+use crate::memory::{ensure_room, try_with_capacity};
 use crate::state::{Core, Neurons, Synapses};
 use crate::team::Team;
 use crate::values::Source;
@@ -55,20 +56,22 @@ impl Synapses {
             &self.post,
             self.instance.setup.isa,
             self.instance.fresh_key(),
-        )?;
+        );
+        let generator = self.agree(generator)?;
         self.instance.keys_used += 1;
 
         let owned = &site.populations[self.post.population].owned;
         let shared = self.instance.setup.ranks.are_several();
-        if let Some(pairs) = generator.pairs(site.team, shared.then_some(owned))? {
-            let columns = self.instance.new_columns(pairs.sources.len(), site.step)?;
+        let expected = generator.expected();
+        let one_delay = matches!(connect.delay, None | Some(Source::Constant(_)));
+        let matrix = one_delay
+            && !generator.repeats
+            && expected.is_some_and(|count| self.suits_matrix(count));
+        self.agree(self.ensure_room_for(&generator, owned, matrix, one_delay))?;
+        if let Some(pairs) = self.agree(generator.pairs(site.team, shared.then_some(owned)))? {
+            let columns = self.agree(self.instance.new_columns(pairs.sources.len(), site.step))?;
             self.import(&SynapseTable::new(pairs, columns, self.delays.len()), site)?;
         } else {
-            let expected = generator.expected();
-            let one_delay = matches!(connect.delay, None | Some(Source::Constant(_)));
-            let matrix = one_delay
-                && !generator.repeats
-                && expected.is_some_and(|count| self.suits_matrix(count));
             let size = expected.map_or(
                 self.pre
                     .neurons
@@ -94,13 +97,38 @@ impl Synapses {
         }
     }
 
+    /// Refuses a rule before the work starts, if even the least that it takes is too much.
+    fn ensure_room_for(
+        &self,
+        generator: &Generator<'_>,
+        owned: &Range<u32>,
+        matrix: bool,
+        one_delay: bool,
+    ) -> Result<()> {
+        let (instance, count) = (&self.instance, generator.foreseen);
+        let format = |kind| instance.setup.precision.format(kind);
+        let columns = instance.spec.columns.iter();
+        let variables: usize = columns.map(|column| format(column.kind).bytes(1)).sum();
+        let bytes = match (generator.is_listed(), matrix) {
+            // A source, a target and two positions for each synapse, while the list is sorted.
+            (true, _) => count * (4 * size_of::<u32>() + variables) as f64,
+            (false, true) => self.pre.neurons.len() as f64 * self.post.neurons.len() as f64 / 8.0,
+            (false, false) => {
+                let delay = if one_delay { 0 } else { size_of::<u32>() };
+                count * (size_of::<u16>() + delay + variables) as f64
+            }
+        };
+        let share = self.targets_in(owned).len() as f64 / self.post.neurons.len().max(1) as f64;
+        let what = format_args!("about {count:.0} synapses of {}", instance.spec.name);
+        ensure_room((bytes * share) as usize, what)
+    }
+
     pub(super) fn install(&mut self, bundles: Vec<Bundle>) -> Result<()> {
         let held = bundles.iter().map(|bundle| bundle.len).sum();
         let len = self.instance.setup.ranks.sum(Call::Build, held);
         ensure!(len <= MAX_SYNAPSES, TooLarge: "a projection can have {MAX_SYNAPSES} synapses, not {len}");
         (self.instance.sizes[0], self.bundles) = (len, bundles);
-        self.count_degrees(None);
-        Ok(())
+        self.count_degrees(None)
     }
 
     /// Whether this many synapses, with one delay and no repeats, are best stored as bits.
@@ -132,8 +160,8 @@ impl Synapses {
     }
 
     fn generate_matrix(&self, generator: &Generator<'_>, tile: Range<u32>) -> Result<Bundle> {
-        let mut matrix = Matrix::new(self.pre.neurons.clone(), tile.len());
-        let (mut marks, mut len, mut sources) = (generator.marks(), 0, Vec::new());
+        let mut matrix = Matrix::new(self.pre.neurons.clone(), tile.len())?;
+        let (mut marks, mut len, mut sources) = (generator.marks()?, 0, Vec::new());
         for target in self.targets_in(&tile) {
             sources.clear();
             generator.sources_of(target, &mut marks, &mut sources)?;
@@ -176,7 +204,7 @@ impl Synapses {
             .try_map(jobs, size, |(tile, parts): (_, Vec<Sparse>)| {
                 let len = parts.iter().map(|part| part.targets.len()).sum();
                 ensure_few_enough(len)?;
-                let wiring = Wiring::Sparse(Sparse::join(parts, tile.len()));
+                let wiring = Wiring::Sparse(Sparse::join(parts, tile.len())?);
                 let columns = self.instance.new_columns(len, site.step)?;
                 Ok(Bundle::new(
                     tile.clone(),
@@ -196,8 +224,13 @@ impl Synapses {
     ) -> Result<Sparse> {
         let share = targets.len() as f64 / self.post.neurons.len().max(1) as f64;
         let room = generator.expected().unwrap_or(0.0) * share * 1.01;
-        let (mut sources, mut ends) = (try_with_capacity(room as usize, "synapses")?, Vec::new());
-        let mut marks = generator.marks();
+        let spare = targets
+            .clone()
+            .next()
+            .map_or(0, |first| generator.most_sources(first));
+        let mut sources = try_with_capacity(room as usize + spare, "synapses")?;
+        let mut ends = try_with_capacity(targets.len(), "targets")?;
+        let mut marks = generator.marks()?;
         for target in targets.clone() {
             generator.sources_of(target, &mut marks, &mut sources)?;
             ensure_few_enough(sources.len())?;
@@ -210,7 +243,7 @@ impl Synapses {
             }
             targets.start - tile.start + passed as u32
         };
-        Ok(Sparse::new(&sources, tile.len(), target_of, |_, _| {}))
+        Sparse::new(&sources, tile.len(), target_of, |_, _| {})
     }
 
     fn targets_in(&self, tile: &Range<u32>) -> Range<u32> {

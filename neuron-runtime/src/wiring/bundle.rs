@@ -7,7 +7,9 @@ use std::sync::OnceLock;
 use super::Rows;
 use crate::column::{Column, GROUP, set_bits};
 use crate::error::Result;
-use crate::memory::{prefer_huge_pages, prefetch, zeros};
+use crate::memory::{
+    Grow, prefetch, try_collect, try_sort_by_key, try_to_vec, try_with_capacity, try_zeros,
+};
 use crate::model::spec::Side;
 use crate::team::Team;
 
@@ -19,11 +21,11 @@ pub(crate) enum Targets {
 }
 
 impl Targets {
-    pub(super) fn zeros(len: usize, tile_len: usize) -> Self {
+    pub(super) fn zeros(len: usize, tile_len: usize) -> Result<Self> {
         if tile_len <= 1 << 16 {
-            Self::Short(zeros(len))
+            try_zeros(len, "synapses").map(Self::Short)
         } else {
-            Self::Long(zeros(len))
+            try_zeros(len, "synapses").map(Self::Long)
         }
     }
 
@@ -74,20 +76,20 @@ impl Targets {
         }
     }
 
-    pub(super) fn select(&self, order: &[u32]) -> Self {
+    pub(super) fn select(&self, order: &[u32]) -> Result<Self> {
         match self {
-            Self::Short(targets) => Self::Short(select(targets, order)),
-            Self::Long(targets) => Self::Long(select(targets, order)),
+            Self::Short(targets) => select(targets, order).map(Self::Short),
+            Self::Long(targets) => select(targets, order).map(Self::Long),
         }
     }
 }
 
 /// The items at the positions in `order`.
-pub(super) fn select<T: Copy>(items: &[T], order: &[u32]) -> Vec<T> {
-    let mut selected = Vec::with_capacity(order.len());
-    prefer_huge_pages(selected.as_ptr(), order.len());
-    selected.extend(order.iter().map(|&position| items[position as usize]));
-    selected
+pub(crate) fn select<T: Copy>(items: &[T], order: &[u32]) -> Result<Vec<T>> {
+    try_collect(
+        order.iter().map(|&position| items[position as usize]),
+        "synapses",
+    )
 }
 
 /// Synapses in rows by source.
@@ -105,22 +107,33 @@ impl Sparse {
         tile_len: usize,
         mut target: impl FnMut(usize) -> u32,
         mut placed: impl FnMut(usize, usize),
-    ) -> Self {
-        let mut targets = Targets::zeros(sources.len(), tile_len);
+    ) -> Result<Self> {
+        let mut targets = Targets::zeros(sources.len(), tile_len)?;
         let rows = Rows::group(sources, |index, position| {
             targets.set(position, target(index));
             placed(index, position);
-        });
-        Self { rows, targets }
+        })?;
+        Ok(Self { rows, targets })
+    }
+
+    fn try_clone(&self) -> Result<Self> {
+        let targets = match &self.targets {
+            Targets::Short(targets) => Targets::Short(try_to_vec(targets, "synapses")?),
+            Targets::Long(targets) => Targets::Long(try_to_vec(targets, "synapses")?),
+        };
+        Ok(Self {
+            rows: self.rows.try_clone()?,
+            targets,
+        })
     }
 
     /// Joins parts that have the same tile, and ascending targets within it.
-    pub(super) fn join(mut parts: Vec<Self>, tile_len: usize) -> Self {
+    pub(super) fn join(mut parts: Vec<Self>, tile_len: usize) -> Result<Self> {
         if parts.len() == 1 {
-            return parts.remove(0);
+            return Ok(parts.remove(0));
         }
         let mut targets =
-            Targets::zeros(parts.iter().map(|part| part.targets.len()).sum(), tile_len);
+            Targets::zeros(parts.iter().map(|part| part.targets.len()).sum(), tile_len)?;
         let (all, mut len): (Vec<_>, _) = (parts.iter().map(|part| &part.rows).collect(), 0);
         let rows = Rows::join(&all, |part, row| {
             let to = len..len + row.len();
@@ -130,8 +143,8 @@ impl Sparse {
                 (Targets::Long(all), Targets::Long(part)) => all[to].copy_from_slice(&part[row]),
                 _ => unreachable!("the tile decides the width"),
             }
-        });
-        Self { rows, targets }
+        })?;
+        Ok(Self { rows, targets })
     }
 
     /// Sorts each row by these delays.
@@ -152,13 +165,16 @@ pub(crate) struct Matrix {
 }
 
 impl Matrix {
-    pub(super) fn new(sources: Range<u32>, tile_len: usize) -> Self {
+    pub(super) fn new(sources: Range<u32>, tile_len: usize) -> Result<Self> {
         let words_per_row = tile_len.div_ceil(GROUP);
-        Self {
-            words: zeros(sources.len() * words_per_row),
+        Ok(Self {
+            words: try_zeros(
+                sources.len().saturating_mul(words_per_row),
+                "words of a connection matrix",
+            )?,
             sources,
             words_per_row,
-        }
+        })
     }
 
     #[inline]
@@ -167,8 +183,9 @@ impl Matrix {
         self.words[row * self.words_per_row + target / GROUP] |= 1 << (target % GROUP);
     }
 
-    fn to_sparse(&self) -> Sparse {
-        let (mut sources, mut targets) = (Vec::new(), Vec::new());
+    fn to_sparse(&self, len: usize) -> Result<Sparse> {
+        let mut sources = try_with_capacity(len, "synapses")?;
+        let mut targets = try_with_capacity(len, "synapses")?;
         for (row, source) in self
             .words
             .chunks(self.words_per_row)
@@ -226,7 +243,7 @@ pub(crate) struct Path {
 
 /// The synapses of one projection onto one tile, in rows by source. Within a row they are in the
 /// order of their primary delays, and then in the projection's order.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(crate) struct Bundle {
     /// Whole groups of the target population, but for its end.
     pub(crate) tile: Range<u32>,
@@ -262,11 +279,45 @@ impl Bundle {
     }
 
     /// The wiring as rows, however it is stored.
-    pub(crate) fn to_sparse(&self) -> Cow<'_, Sparse> {
+    pub(crate) fn to_sparse(&self) -> Result<Cow<'_, Sparse>> {
         match &self.wiring {
-            Wiring::Sparse(sparse) => Cow::Borrowed(sparse),
-            Wiring::Matrix(matrix) => Cow::Owned(matrix.to_sparse()),
+            Wiring::Sparse(sparse) => Ok(Cow::Borrowed(sparse)),
+            Wiring::Matrix(matrix) => matrix.to_sparse(self.len).map(Cow::Owned),
         }
+    }
+
+    /// A copy, without what is made on demand.
+    pub(crate) fn try_clone(&self) -> Result<Self> {
+        let wiring = match &self.wiring {
+            Wiring::Sparse(sparse) => Wiring::Sparse(sparse.try_clone()?),
+            Wiring::Matrix(matrix) => Wiring::Matrix(Matrix {
+                sources: matrix.sources.clone(),
+                words: try_to_vec(&matrix.words, "words of a connection matrix")?,
+                ..*matrix
+            }),
+        };
+        let copy = |items: &Option<Vec<u32>>| {
+            items
+                .as_deref()
+                .map(|items| try_to_vec(items, "synapses"))
+                .transpose()
+        };
+        let columns = self
+            .columns
+            .iter()
+            .map(Column::try_clone)
+            .collect::<Result<_>>()?;
+        let mut bundle = Self::new(self.tile.clone(), self.len, wiring, columns, 0);
+        bundle.positions = copy(&self.positions)?;
+        for path in &self.paths {
+            bundle.paths.push(Path {
+                delays: copy(&path.delays)?,
+                delay_bounds: path.delay_bounds,
+                carried: try_to_vec(&path.carried, "spikes in flight")?,
+                route: OnceLock::new(),
+            });
+        }
+        Ok(bundle)
     }
 
     /// The rows of a bundle that is not a matrix.
@@ -280,32 +331,45 @@ impl Bundle {
         }
     }
 
-    /// The source of each synapse.
+    /// The source of each synapse, once [`Self::make_sources`] has succeeded.
+    #[inline]
     pub(crate) fn sources(&self) -> &[u32] {
-        self.sources.get_or_init(|| {
-            let mut sources = Vec::with_capacity(self.len);
+        self.sources.get().expect("sources are made before a run")
+    }
+
+    pub(crate) fn make_sources(&self) -> Result<&Vec<u32>> {
+        get_or_make(&self.sources, || {
+            let mut sources = try_with_capacity(self.len, "sources of synapses")?;
             self.sparse()
                 .rows
                 .iter()
                 .for_each(|(source, row)| sources.resize(row.end, source));
-            sources
+            Ok(sources)
         })
     }
 
-    /// For each synapse, how many before it join the same pair.
+    /// For each synapse, how many before it join the same pair, once [`Self::make_twins`] has succeeded.
+    #[inline]
     pub(crate) fn twins(&self) -> &[u32] {
-        self.twins.get_or_init(|| {
-            let mut twins = Vec::with_capacity(self.len);
-            self.each_row(|_, _, _, row| twins.extend_from_slice(row));
-            twins
+        self.twins.get().expect("twins are made before a run")
+    }
+
+    pub(crate) fn make_twins(&self) -> Result<&Vec<u32>> {
+        get_or_make(&self.twins, || {
+            let mut twins = try_with_capacity(self.len, "random streams of synapses")?;
+            self.each_row(|_, _, _, row| twins.extend_from_slice(row))?;
+            Ok(twins)
         })
     }
 
     /// Calls `visit` with each source, its synapses, their targets in the population, and for each
     /// how many before it have the same target.
-    pub(super) fn each_row(&self, visit: impl FnMut(u32, Range<usize>, &[u32], &[u32])) {
-        let sparse = self.to_sparse();
-        self.each_row_of(&sparse, sparse.rows.neurons(), visit);
+    pub(super) fn each_row(
+        &self,
+        visit: impl FnMut(u32, Range<usize>, &[u32], &[u32]),
+    ) -> Result<()> {
+        let sparse = self.to_sparse()?;
+        self.each_row_of(&sparse, sparse.rows.neurons(), visit)
     }
 
     /// The same for some sources, given the bundle's rows.
@@ -314,13 +378,15 @@ impl Bundle {
         sparse: &Sparse,
         sources: Range<u32>,
         mut visit: impl FnMut(u32, Range<usize>, &[u32], &[u32]),
-    ) {
-        let mut seen = vec![0; self.tile.len()];
+    ) -> Result<()> {
+        let mut seen = try_zeros(self.tile.len(), "targets")?;
         let (mut targets, mut twins) = (Vec::new(), Vec::new());
         for source in sources {
             let row = sparse.rows.row(source);
             targets.clear();
             twins.clear();
+            targets.try_grow(row.len(), "targets of one source")?;
+            twins.try_grow(row.len(), "targets of one source")?;
             sparse
                 .targets
                 .append_to(&mut targets, row.clone(), self.tile.start);
@@ -333,37 +399,54 @@ impl Bundle {
             }));
             visit(source, row, &targets, &twins);
         }
+        Ok(())
     }
 
-    /// The route of a pathway that is not the primary one. It is made when it is first needed.
-    pub(crate) fn route(&self, pathway: usize, side: Side) -> &Route {
-        self.paths[pathway].route.get_or_init(|| {
-            let mut in_order: Vec<u32> = (0..self.len as u32).collect();
+    /// The route of a pathway that is not the primary one, once [`Self::make_route`] has succeeded.
+    #[inline]
+    pub(crate) fn route(&self, pathway: usize) -> &Route {
+        self.paths[pathway]
+            .route
+            .get()
+            .expect("routes are made before a run")
+    }
+
+    pub(crate) fn make_route(&self, pathway: usize, side: Side) -> Result<&Route> {
+        get_or_make(&self.paths[pathway].route, || {
+            let mut in_order = try_collect(0..self.len as u32, "synapses")?;
             let targets = &self.sparse().targets;
             // Only the order within a row matters. Rules give the same order to every target.
             match (&self.positions, side) {
                 (Some(positions), _) => {
                     in_order.sort_unstable_by_key(|&synapse| positions[synapse as usize])
                 }
-                (None, Side::Pre) => in_order.sort_by_key(|&synapse| targets.get(synapse as usize)),
+                (None, Side::Pre) => {
+                    try_sort_by_key(&mut in_order, |&synapse| targets.get(synapse as usize))?
+                }
                 (None, Side::Post) => {}
             }
             let triggers = match side {
-                Side::Pre => select(self.sources(), &in_order),
-                Side::Post => in_order
-                    .iter()
-                    .map(|&synapse| self.tile.start + targets.get(synapse as usize))
-                    .collect(),
+                Side::Pre => select(self.make_sources()?, &in_order)?,
+                Side::Post => {
+                    let target = |&synapse: &u32| self.tile.start + targets.get(synapse as usize);
+                    try_collect(in_order.iter().map(target), "synapses")?
+                }
             };
-            let mut synapses = vec![0; self.len];
+            let mut synapses = try_zeros(self.len, "synapses")?;
             let mut rows = Rows::group(&triggers, |index, position| {
                 synapses[position] = in_order[index]
-            });
+            })?;
             if let Some(delays) = &self.paths[pathway].delays {
-                rows.sort_by_delay(&select(delays, &synapses), &mut synapses, &Team::alone())
-                    .expect("no thread has to start");
+                rows.sort_by_delay(&select(delays, &synapses)?, &mut synapses, &Team::alone())?;
             }
-            Route { rows, synapses }
+            Ok(Route { rows, synapses })
         })
+    }
+}
+
+fn get_or_make<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
+    match cell.get() {
+        Some(made) => Ok(made),
+        None => make().map(|made| cell.get_or_init(|| made)),
     }
 }

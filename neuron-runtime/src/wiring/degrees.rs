@@ -1,22 +1,25 @@
 //! `N_incoming` and `N_outgoing`: the synapses that share a synapse's target, and its source.
 
 use crate::cluster::Call;
+use crate::error::Result;
+use crate::memory::try_zeros;
 use crate::model::spec::{Role, Side};
 use crate::state::Synapses;
 
 impl Synapses {
     /// Fills the counts that the model reads, taking in the synapses of `others` too. All ranks
     /// have to call it.
-    pub(crate) fn count_degrees(&mut self, others: Option<&Self>) {
+    pub(crate) fn count_degrees(&mut self, others: Option<&Self>) -> Result<()> {
         for (role, side) in [(Role::Incoming, Side::Post), (Role::Outgoing, Side::Pre)] {
             let Some(column) = self.instance.column_of(role) else {
                 continue;
             };
-            let mut held = vec![0; self.end(side).neurons.len()];
+            let len = self.end(side).neurons.len();
+            let mut held: Vec<u32> = self.agree(try_zeros(len, "counts of synapses"))?;
             for synapses in std::iter::once(&*self).chain(others) {
                 synapses.each_end(side, |_, _, neuron| held[neuron] += 1);
             }
-            let mut degrees = vec![0.0; held.len()];
+            let mut degrees: Vec<f64> = self.agree(try_zeros(len, "counts of synapses"))?;
             let items = (0..).zip(held).filter(|item| item.1 > 0);
             let items = items.map(|(neuron, count): (usize, u32)| (neuron, count.into()));
             let ranks = self.instance.setup.ranks;
@@ -27,6 +30,7 @@ impl Synapses {
                     .set(synapse, degrees[neuron]);
             });
         }
+        Ok(())
     }
 
     /// Calls `visit` with each synapse's bundle, its place there, and its `i` or `j`.

@@ -1,12 +1,14 @@
 //! Setting delays, and keeping the events that are in flight meanwhile.
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use super::bundle::{Path, Sparse, select};
 use super::{Bundle, Carried, Wiring};
 use crate::cluster::Call;
-use crate::error::{Result, ensure, try_zeros};
+use crate::error::{Result, ensure};
 use crate::limits::MAX_DELAY_STEPS;
+use crate::memory::{Grow, try_collect, try_sort_by_key, try_to_vec, try_zeros};
 use crate::state::{History, Synapses};
 use crate::team::Team;
 use crate::values::Source;
@@ -71,7 +73,7 @@ impl Synapses {
     }
 
     /// Replaces the delays of a pathway. `seen` says that the user may have seen the order of the
-    /// synapses, so that it has to be kept.
+    /// synapses, so that it has to be kept. An error then changes nothing.
     pub(crate) fn install_delays(
         &mut self,
         pathway: usize,
@@ -79,59 +81,89 @@ impl Synapses {
         seen: bool,
         team: &Team,
     ) -> Result<()> {
-        let (same, each) = match delays {
+        let (same, mut each) = match delays {
             NewDelays::Same(delay) => (Some(delay), vec![None; self.bundles.len()]),
             NewDelays::Each(each) => (None, each.into_iter().map(Some).collect()),
         };
         let reorders =
             self.is_primary(pathway) && (same.is_none() || self.delays[pathway].is_none());
-        let ranks = self.instance.setup.ranks;
-        if reorders
-            && seen
-            && ranks.any(
-                Call::Build,
-                self.bundles.iter().any(Bundle::order_depends_on_delays),
-            )
-        {
-            let positions: Vec<_> = self
-                .positions()
-                .into_iter()
-                .map(|positions| positions.into_owned())
-                .collect();
-            self.bundles
-                .iter_mut()
-                .zip(positions)
-                .for_each(|(bundle, positions)| bundle.positions = Some(positions));
+        if reorders && seen {
+            self.keep_order()?;
         }
-        let mut bundles = self.bundles.iter_mut().zip(each);
-        let outcome = bundles.try_for_each(|(bundle, delays): (_, Option<Vec<u32>>)| {
-            let path = &mut bundle.paths[pathway];
-            (path.delay_bounds, path.route) = (delays.as_deref().and_then(bounds), OnceLock::new());
-            match (&mut bundle.wiring, delays) {
-                (_, delays) if !reorders => path.delays = delays,
+        let mut sorted = Vec::new();
+        let outcome = (self.bundles.iter_mut().zip(&mut each)).try_for_each(|(bundle, delays)| {
+            let delay_bounds = delays.as_deref().and_then(bounds);
+            let new = match (&mut bundle.wiring, delays.take_if(|_| reorders)) {
+                _ if !reorders => None,
                 // New synapses differ in nothing but their targets.
                 (Wiring::Sparse(sparse), Some(delays)) if !seen && bundle.positions.is_none() => {
-                    sparse.sort_by_delay(&delays, team)?
+                    sparse.sort_by_delay(&delays, team).map(|()| None)?
                 }
-                (_, delays) => bundle.sort_by_delay(delays, team)?,
+                (_, delays) => bundle.sorted_by_delay(delays, team)?,
+            };
+            match new {
+                // A new projection is dropped after an error, so its old bundles need not be kept.
+                Some(new) if !seen => {
+                    *bundle = new;
+                    sorted.push((None, delay_bounds));
+                }
+                new => sorted.push((new, delay_bounds)),
             }
             Ok(())
         });
-        ranks.agree(Call::Build, outcome)?;
+        self.agree(outcome)?;
+        for ((bundle, delays), (new, delay_bounds)) in self.bundles.iter_mut().zip(each).zip(sorted)
+        {
+            if let Some(new) = new {
+                *bundle = new;
+            }
+            let path = &mut bundle.paths[pathway];
+            (path.delays, path.delay_bounds, path.route) = (delays, delay_bounds, OnceLock::new());
+        }
         self.delays[pathway] = same;
         self.instance.keys_used += 1;
         Ok(())
     }
 
-    /// Takes the events in flight out of the hands of the history, so that delays may change.
-    pub(crate) fn carry(&mut self, history: &[History], now: u64) {
-        for bundle in 0..self.bundles.len() {
-            for pathway in 0..self.delays.len() {
-                self.bundles[bundle].paths[pathway].carried =
-                    self.in_flight(&self.bundles[bundle], pathway, history, now);
-            }
+    /// Notes each synapse's position, if only their delays put some of them in order.
+    fn keep_order(&mut self) -> Result<()> {
+        let depends = (self.bundles.iter()).try_fold(false, |found, bundle| {
+            Ok(found || bundle.order_depends_on_delays()?)
+        });
+        if self
+            .instance
+            .setup
+            .ranks
+            .any(Call::Build, self.agree(depends)?)
+        {
+            let owned = self
+                .positions()?
+                .into_iter()
+                .map(|positions| match positions {
+                    Cow::Owned(positions) => Ok(positions),
+                    Cow::Borrowed(positions) => try_to_vec(positions, "synapses"),
+                });
+            let positions: Vec<_> = self.agree(owned.collect())?;
+            self.bundles
+                .iter_mut()
+                .zip(positions)
+                .for_each(|(bundle, positions)| bundle.positions = Some(positions));
         }
+        Ok(())
+    }
+
+    /// Takes the events in flight out of the hands of the history, so that delays may change.
+    pub(crate) fn carry(&mut self, history: &[History], now: u64) -> Result<()> {
+        let events = self.bundles.iter().flat_map(|bundle| {
+            (0..self.delays.len()).map(|pathway| self.in_flight(bundle, pathway, history, now))
+        });
+        let events: Vec<_> = self.agree(events.collect())?;
+        let paths = self.bundles.iter_mut().flat_map(|bundle| &mut bundle.paths);
+        paths
+            .zip(events)
+            .for_each(|(path, events)| path.carried = events);
         self.listens_from = now;
+        Ok(())
     }
 
     /// The events that a bundle has yet to receive on a pathway, in the order of delivery.
@@ -141,21 +173,23 @@ impl Synapses {
         pathway: usize,
         history: &[History],
         now: u64,
-    ) -> Vec<Carried> {
-        let mut events = bundle.paths[pathway].carried.clone();
+    ) -> Result<Vec<Carried>> {
+        let mut events = try_to_vec(&bundle.paths[pathway].carried, "spikes in flight")?;
         events.retain(|event| event.due >= now);
         let spiked = self
             .listens_from
             .max(now.saturating_sub(self.delay_bounds(pathway).1.into()))..now;
         if spiked.is_empty() {
-            return events;
+            return Ok(events);
         }
-        let sparse = bundle.to_sparse();
+        let sparse = bundle.to_sparse()?;
         let route = (!self.is_primary(pathway))
-            .then(|| bundle.route(pathway, self.instance.spec.pathways[pathway].side));
+            .then(|| bundle.make_route(pathway, self.instance.spec.pathways[pathway].side))
+            .transpose()?;
         let rows = route.map_or(&sparse.rows, |route| &route.rows);
         for step in spiked {
             for &trigger in history[self.channels[pathway]].among(step, &rows.neurons()) {
+                events.try_grow(rows.row(trigger).len(), "spikes in flight")?;
                 rows.each_delay(
                     trigger,
                     self.delays[pathway].unwrap_or(0),
@@ -181,8 +215,8 @@ impl Synapses {
                 );
             }
         }
-        events.sort_by_key(|event| event.due);
-        events
+        try_sort_by_key(&mut events, |event| event.due)?;
+        Ok(events)
     }
 }
 
@@ -197,33 +231,34 @@ pub(super) fn bounds(delays: &[u32]) -> Option<(u32, u32)> {
 
 impl Bundle {
     /// Whether it has synapses that only their delays put in order.
-    fn order_depends_on_delays(&self) -> bool {
+    fn order_depends_on_delays(&self) -> Result<bool> {
         let mut repeats = false;
         if self.positions.is_none() {
-            self.each_row(|_, _, _, twins| repeats |= twins.iter().any(|&twin| twin > 0));
+            self.each_row(|_, _, _, twins| repeats |= twins.iter().any(|&twin| twin > 0))?;
         }
-        repeats
+        Ok(repeats)
     }
 
-    /// Puts each row in the order of new primary delays, or of none.
-    fn sort_by_delay(&mut self, delays: Option<Vec<u32>>, team: &Team) -> Result<()> {
+    /// The bundle with each row in the order of new primary delays, or of none, if that differs.
+    fn sorted_by_delay(&self, delays: Option<Vec<u32>>, team: &Team) -> Result<Option<Self>> {
         let was_sorted =
             matches!(&self.wiring, Wiring::Sparse(sparse) if sparse.rows.delays.is_some());
         if !was_sorted && delays.is_none() {
-            return Ok(());
+            return Ok(None);
         }
-        let Sparse { mut rows, targets } = self.to_sparse().into_owned();
-        let mut order: Vec<u32> = (0..self.len as u32).collect();
-        if rows.delays.take().is_some() {
+        let sparse = self.to_sparse()?;
+        let (mut rows, targets) = (sparse.rows.without_delays()?, &sparse.targets);
+        let mut order = try_collect(0..self.len as u32, "synapses")?;
+        if was_sorted {
             for (_, row) in rows.iter() {
-                order[row].sort_by_key(|&synapse| match &self.positions {
+                try_sort_by_key(&mut order[row], |&synapse| match &self.positions {
                     Some(positions) => positions[synapse as usize],
                     None => targets.get(synapse as usize),
-                });
+                })?;
             }
         }
         if let Some(delays) = delays {
-            rows.sort_by_delay(&select(&delays, &order), &mut order, team)?;
+            rows.sort_by_delay(&select(&delays, &order)?, &mut order, team)?;
         }
 
         let columns = self
@@ -233,35 +268,38 @@ impl Bundle {
             .collect::<Result<_>>()?;
         let wiring = Wiring::Sparse(Sparse {
             rows,
-            targets: targets.select(&order),
+            targets: targets.select(&order)?,
         });
         let mut sorted = Self::new(self.tile.clone(), self.len, wiring, columns, 0);
         sorted.positions = self
             .positions
             .as_ref()
-            .map(|positions| select(positions, &order));
+            .map(|positions| select(positions, &order))
+            .transpose()?;
         let mut moved_to = Vec::new();
         if self.paths.iter().any(|path| !path.carried.is_empty()) {
-            moved_to.resize(self.len, 0);
+            moved_to = try_zeros(self.len, "synapses")?;
             order
                 .iter()
                 .zip(0..)
                 .for_each(|(&old, new)| moved_to[old as usize] = new);
         }
-        sorted.paths.extend(self.paths.iter().map(|path| {
-            Path {
-                delays: path.delays.as_ref().map(|delays| select(delays, &order)),
+        for path in &self.paths {
+            let moved = path.carried.iter().map(|event| Carried {
+                synapse: moved_to[event.synapse as usize],
+                ..*event
+            });
+            sorted.paths.push(Path {
+                delays: path
+                    .delays
+                    .as_ref()
+                    .map(|delays| select(delays, &order))
+                    .transpose()?,
                 delay_bounds: path.delay_bounds,
-                carried: (path.carried.iter())
-                    .map(|event| Carried {
-                        synapse: moved_to[event.synapse as usize],
-                        ..*event
-                    })
-                    .collect(),
+                carried: try_collect(moved, "spikes in flight")?,
                 route: OnceLock::new(),
-            }
-        }));
-        *self = sorted;
-        Ok(())
+            });
+        }
+        Ok(Some(sorted))
     }
 }

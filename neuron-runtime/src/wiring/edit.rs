@@ -5,16 +5,17 @@ use super::bundle::select;
 use super::table::{Delays, InFlight, SynapseTable};
 use crate::column::Column;
 use crate::error::Result;
+use crate::memory::try_collect;
 
 impl SynapseTable {
     /// The table of the synapses at `kept`, which is ascending. Events for the others are dropped.
     pub(crate) fn select(&self, kept: &[u32]) -> Result<Self> {
         let shared = self.pairs.share.as_ref().map(|share| share.keep(kept));
-        let (here, share) = shared.unzip();
+        let (here, share) = shared.transpose()?.unzip();
         let kept = here.as_deref().unwrap_or(kept);
         let delays = self.delays.iter().map(|delays| match delays {
-            Delays::Same(delay) => Delays::Same(*delay),
-            Delays::Each(each) => Delays::Each(select(each, kept)),
+            Delays::Same(delay) => Ok(Delays::Same(*delay)),
+            Delays::Each(each) => select(each, kept).map(Delays::Each),
         });
         let renumbered = |event: &InFlight| {
             Some(InFlight {
@@ -24,8 +25,8 @@ impl SynapseTable {
         };
         Ok(Self {
             pairs: Pairs {
-                sources: select(&self.pairs.sources, kept),
-                targets: select(&self.pairs.targets, kept),
+                sources: select(&self.pairs.sources, kept)?,
+                targets: select(&self.pairs.targets, kept)?,
                 share,
             },
             columns: self
@@ -33,17 +34,17 @@ impl SynapseTable {
                 .iter()
                 .map(|column| column.select(kept))
                 .collect::<Result<_>>()?,
-            delays: delays.collect(),
+            delays: delays.collect::<Result<_>>()?,
             in_flight: self
                 .in_flight
                 .iter()
-                .map(|events| events.iter().filter_map(renumbered).collect())
-                .collect(),
+                .map(|events| try_collect(events.iter().filter_map(renumbered), "spikes in flight"))
+                .collect::<Result<_>>()?,
         })
     }
 
     /// Appends new synapses, which have no events in flight.
-    pub(crate) fn append(&mut self, new: &Self) -> Result<()> {
+    pub(crate) fn append(&mut self, new: Self) -> Result<()> {
         let (old_len, new_len) = (self.len(), new.len());
         for (old, new) in self.columns.iter_mut().zip(&new.columns) {
             let both = Column::zeroed(old.format(), old_len + new_len)?;
@@ -51,19 +52,16 @@ impl SynapseTable {
             both.view().copy(new.view(), (old_len..).zip(0..new_len));
             *old = both;
         }
-        for (old, new) in self.delays.iter_mut().zip(&new.delays) {
+        for (old, new) in self.delays.iter_mut().zip(new.delays) {
             if self.pairs.total() == 0 {
-                *old = new.clone();
-            } else if !matches!(old, Delays::Same(_)) || old != new {
-                *old = Delays::Each(
-                    (0..old_len)
-                        .map(|k| old.of(k))
-                        .chain((0..new_len).map(|k| new.of(k)))
-                        .collect(),
-                );
+                *old = new;
+            } else if !matches!(old, Delays::Same(_)) || *old != new {
+                let both = (0..old_len)
+                    .map(|k| old.of(k))
+                    .chain((0..new_len).map(|k| new.of(k)));
+                *old = Delays::Each(try_collect(both, "delays")?);
             }
         }
-        self.pairs.append(&new.pairs);
-        Ok(())
+        self.pairs.append(&new.pairs)
     }
 }

@@ -23,7 +23,7 @@ impl Synapses {
         let zeros = self
             .bundles
             .iter()
-            .map(|bundle| Column::zeroed(format, bundle.len));
+            .map(|bundle| Column::zeroed_for(format, bundle.len, "values of synapses"));
         let mut columns: Vec<Column> = self
             .instance
             .setup
@@ -78,8 +78,10 @@ impl Synapses {
     ) -> Result<()> {
         self.check_same_values(what, source)?;
         source.check(what, self.len(), "synapses")?;
-        let positions = matches!(source, Source::List(_)).then(|| self.positions());
-        let rows: Vec<_> = self.bundles.iter().map(Bundle::to_sparse).collect();
+        let positions = matches!(source, Source::List(_))
+            .then(|| self.positions())
+            .transpose()?;
+        let rows: Vec<_> = self.agree(self.bundles.iter().map(Bundle::to_sparse).collect())?;
         let count = team.pieces(outputs.len(), self.len());
         let pieces = outputs.into_iter().enumerate().flat_map(|(index, output)| {
             let pieces = rows[index].rows.split(count, output);
@@ -132,21 +134,8 @@ impl Synapses {
     ) -> Result<()> {
         let (isa, key) = (self.instance.setup.isa, self.instance.fresh_key());
         let (mut ids, mut values, mut outcome) = (<[Vec<i32>; 3]>::default(), Vec::new(), Ok(()));
-        bundle.each_row_of(sparse, sources.clone(), |neuron, _, targets, twins| {
-            let [i, j, twin] = &mut ids;
-            i.resize(
-                i.len() + targets.len(),
-                (neuron - self.pre.neurons.start) as i32,
-            );
-            j.extend(
-                targets
-                    .iter()
-                    .map(|target| (target - self.post.neurons.start) as i32),
-            );
-            twin.extend(twins.iter().map(|&twin| twin as i32));
-            if i.len() < CHUNK && neuron + 1 < sources.end {
-                return;
-            }
+        let mut flush = |ids: &mut [Vec<i32>; 3]| {
+            let [i, j, twin] = &*ids;
             if outcome.is_ok() {
                 values.clear();
                 match source {
@@ -156,17 +145,36 @@ impl Synapses {
                     }
                     Source::Function(value) => values.extend(
                         i.iter()
-                            .zip(&*j)
+                            .zip(j)
                             .map(|(&i, &j)| value(i as usize, j as usize)),
                     ),
-                    Source::Constant(_) | Source::List(_) => {
+                    Source::Constant(_) | Source::List(_) | Source::Refused(_) => {
                         unreachable!("these do not depend on the pair")
                     }
                 }
                 outcome = put(&values);
             }
             ids.iter_mut().for_each(Vec::clear);
-        });
+        };
+        bundle.each_row_of(sparse, sources, |neuron, _, targets, twins| {
+            for (targets, twins) in targets.chunks(CHUNK).zip(twins.chunks(CHUNK)) {
+                let [i, j, twin] = &mut ids;
+                i.resize(
+                    i.len() + targets.len(),
+                    (neuron - self.pre.neurons.start) as i32,
+                );
+                j.extend(
+                    targets
+                        .iter()
+                        .map(|target| (target - self.post.neurons.start) as i32),
+                );
+                twin.extend(twins.iter().map(|&twin| twin as i32));
+                if i.len() >= CHUNK {
+                    flush(&mut ids);
+                }
+            }
+        })?;
+        flush(&mut ids);
         outcome
     }
 }

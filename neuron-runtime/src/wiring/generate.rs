@@ -11,12 +11,17 @@ use neuron_lanes::Isa;
 use super::rule::Rule;
 use super::sample::Stream;
 use super::{Connect, Pairs};
-use crate::error::{Result, ensure, try_with_capacity};
+use crate::error::{Result, ensure};
 use crate::limits::MAX_SYNAPSES;
+use crate::memory::{Grow, too_large, try_collect, try_with_capacity, try_zeros};
 use crate::state::End;
 use crate::team::Team;
 
 const SOURCES_PER_JOB: usize = 1024;
+
+/// From this many pairs on, a closure is tried on a sample before it is asked about all.
+const WORTH_SAMPLING: u64 = 1 << 26;
+const MOST_SAMPLES: u64 = 1 << 22;
 
 /// A rule that has been checked against its two ends.
 pub(super) struct Generator<'a> {
@@ -30,6 +35,8 @@ pub(super) struct Generator<'a> {
     key: u64,
     /// For a fixed total, the in-degree of each target.
     degrees: Vec<u32>,
+    /// The expected number of synapses, or else a number that they are all but sure to reach.
+    pub(super) foreseen: f64,
 }
 
 impl<'a> Generator<'a> {
@@ -59,10 +66,11 @@ impl<'a> Generator<'a> {
             isa,
             key,
             degrees: Vec::new(),
+            foreseen: 0.0,
         };
         generator.check()?;
         if let Rule::Total(total) = connect.rule {
-            generator.degrees = generator.split_total(total as u64);
+            generator.degrees = generator.split_total(total as u64)?;
         }
         Ok(generator)
     }
@@ -73,7 +81,7 @@ impl<'a> Generator<'a> {
         if self.avoid_self { both.len() } else { 0 }
     }
 
-    fn check(&self) -> Result<()> {
+    fn check(&mut self) -> Result<()> {
         let (sources, targets) = (self.pre.len(), self.post.len());
         let enough = |count: usize, choices: usize, what: &str| {
             ensure!(
@@ -125,7 +133,8 @@ impl<'a> Generator<'a> {
             }
             _ => {}
         }
-        let expected = self.expected().unwrap_or(0.0);
+        self.foreseen = self.expected().unwrap_or_else(|| self.sampled());
+        let expected = self.foreseen;
         ensure!(
             expected <= MAX_SYNAPSES as f64,
             TooLarge: "the rule makes about {expected:.0} synapses, but a projection can have {MAX_SYNAPSES}"
@@ -138,12 +147,47 @@ impl<'a> Generator<'a> {
         self.connect.expected(self.pre.len(), self.post.len())
     }
 
+    /// A low estimate of the synapses that a closure makes, from a random sample of the pairs.
+    fn sampled(&self) -> f64 {
+        let pairs = self.pre.len() as u64 * self.post.len() as u64;
+        let (Rule::Chance(probability), WORTH_SAMPLING..) = (&self.connect.rule, pairs) else {
+            return 0.0;
+        };
+        let samples = (pairs / 1024).min(MOST_SAMPLES);
+        let mut stream = Stream::new(self.isa, self.key, u64::MAX);
+        let chances = (0..samples).map(|_| {
+            let [i, j] = [&self.pre, &self.post].map(|end| stream.below(end.len() as u32));
+            probability(i as usize, j as usize)
+        });
+        let hits: f64 = chances.filter(|&p| p > 0.0).map(|p| p.min(1.0)).sum();
+        // Five standard deviations are taken off, so that chance refuses no rule that fits.
+        (hits - 5.0 * hits.sqrt()).max(0.0) * pairs as f64 / samples as f64
+    }
+
+    /// Whether the rule gives a list of [`Self::pairs`], and not the sources of each target.
+    pub(super) fn is_listed(&self) -> bool {
+        matches!(
+            self.connect.rule,
+            Rule::Pairs { .. } | Rule::OutDegree(_) | Rule::Targets(_)
+        )
+    }
+
+    /// The most sources that [`Self::sources_of`] can give this target.
+    pub(super) fn most_sources(&self, target: u32) -> usize {
+        match self.connect.rule {
+            Rule::OneToOne => 1,
+            Rule::InDegree(count) => count,
+            Rule::Total(_) => self.degrees[(target - self.post.start) as usize] as usize,
+            _ => self.pre.len(),
+        }
+    }
+
     /// The position among `others` that `neuron` may not be joined to.
     fn own_place(&self, neuron: u32, others: &Range<u32>) -> Option<u32> {
         (self.avoid_self && others.contains(&neuron)).then(|| neuron - others.start)
     }
 
-    fn split_total(&self, mut left: u64) -> Vec<u32> {
+    fn split_total(&self, mut left: u64) -> Result<Vec<u32>> {
         let mut pairs_left = self.pre.len() as u64 * self.post.len() as u64 - self.barred() as u64;
         let mut stream = Stream::new(self.isa, self.key, u64::MAX);
         let degree = |target| {
@@ -153,12 +197,17 @@ impl<'a> Generator<'a> {
             (left, pairs_left) = (left - degree, pairs_left - pairs);
             degree as u32
         };
-        self.post.clone().map(degree).collect()
+        try_collect(self.post.clone().map(degree), "in-degrees")
     }
 
-    /// Working space for [`Self::sources_of`], which chooses among this many neurons.
-    pub(super) fn marks(&self) -> Vec<bool> {
-        vec![false; self.pre.len().max(self.post.len())]
+    /// Working space for [`Self::sources_of`], with a mark for each neuron that it chooses among.
+    pub(super) fn marks(&self) -> Result<Vec<bool>> {
+        let len = match self.connect.rule {
+            Rule::InDegree(_) | Rule::Total(_) => self.pre.len(),
+            Rule::OutDegree(_) => self.post.len(),
+            _ => 0,
+        };
+        try_zeros(len, "neurons to choose from")
     }
 
     /// Appends `count` random neurons among `others`, for `neuron`.
@@ -191,6 +240,7 @@ impl<'a> Generator<'a> {
         marks: &mut [bool],
         out: &mut Vec<u32>,
     ) -> Result<()> {
+        out.try_grow(self.most_sources(target), "synapses")?;
         let (start, j) = (out.len(), (target - self.post.start) as usize);
         let mut stream = Stream::new(self.isa, self.key, target.into());
         match &self.connect.rule {
@@ -208,15 +258,15 @@ impl<'a> Generator<'a> {
                 for (i, source) in self.pre.clone().enumerate() {
                     let p = probability(i, j);
                     ensure!(
-                        (0.0..=1.0).contains(&p),
-                        "the connection probability of ({i}, {j}) must be from 0 to 1, but is {p}"
+                        !p.is_nan(),
+                        "the connection probability of ({i}, {j}) is NaN"
                     );
-                    if p == 1.0 || p > 0.0 && stream.uniform() < p {
+                    if p >= 1.0 || p > 0.0 && stream.uniform() < p {
                         out.push(source);
                     }
                 }
             }
-            Rule::OutDegree(_) | Rule::Targets(_) | Rule::Pairs { .. } => {
+            Rule::OutDegree(_) | Rule::Targets(_) | Rule::Pairs { .. } | Rule::Refused(_) => {
                 unreachable!("these rules are listed")
             }
         }
@@ -232,7 +282,7 @@ impl<'a> Generator<'a> {
     /// those whose targets it has `owned`.
     pub(super) fn pairs(&self, team: &Team, owned: Option<&Range<u32>>) -> Result<Option<Pairs>> {
         match &self.connect.rule {
-            Rule::Pairs { pairs, .. } => Ok(Some(self.checked(pairs)?.onto(owned))),
+            Rule::Pairs { pairs, .. } => self.checked(pairs)?.onto(owned).map(Some),
             Rule::OutDegree(_) | Rule::Targets(_) => {
                 let firsts: Vec<u32> = self.pre.clone().step_by(SOURCES_PER_JOB).collect();
                 let parts = team.try_map(
@@ -240,7 +290,7 @@ impl<'a> Generator<'a> {
                     self.expected().map_or(usize::MAX, |count| count as usize),
                     |first| {
                         self.pairs_from(first..self.pre.end.min(first + SOURCES_PER_JOB as u32))
-                            .map(|pairs| pairs.onto(owned))
+                            .and_then(|pairs| pairs.onto(owned))
                     },
                 )?;
                 let len = parts.iter().map(|part| part.sources.len()).sum();
@@ -250,7 +300,7 @@ impl<'a> Generator<'a> {
                     share: owned.map(|_| Default::default()),
                 };
                 for part in parts {
-                    all.append(&part);
+                    all.append(&part)?;
                 }
                 Ok(Some(all))
             }
@@ -259,16 +309,19 @@ impl<'a> Generator<'a> {
     }
 
     fn pairs_from(&self, sources: Range<u32>) -> Result<Pairs> {
-        let (mut pairs, mut marks, mut row) = (Pairs::default(), self.marks(), Vec::new());
+        let (mut pairs, mut marks, mut row) = (Pairs::default(), self.marks()?, Vec::new());
         for source in sources {
             row.clear();
             let i = (source - self.pre.start) as usize;
             match &self.connect.rule {
                 Rule::OutDegree(count) => {
+                    row.try_grow(*count, "targets of one source")?;
                     self.choose(source, *count, &self.post, &mut marks, &mut row)
                 }
                 Rule::Targets(targets) => {
-                    for j in targets(i) {
+                    let targets = targets(i)?;
+                    row.try_grow(targets.len(), "targets of one source")?;
+                    for j in targets {
                         row.extend(self.pair(i, j)?.map(|(_, target)| target));
                     }
                 }
@@ -278,6 +331,7 @@ impl<'a> Generator<'a> {
             if !self.repeats {
                 row.dedup();
             }
+            pairs.try_grow(row.len())?;
             pairs.targets.extend_from_slice(&row);
             pairs.sources.resize(pairs.targets.len(), source);
         }
@@ -286,6 +340,12 @@ impl<'a> Generator<'a> {
 
     fn checked(&self, listed: &[(usize, usize)]) -> Result<Pairs> {
         let (mut pairs, mut seen) = (Pairs::default(), HashSet::new());
+        pairs.try_grow(listed.len())?;
+        if !self.repeats {
+            let bytes = listed.len() * size_of::<(u32, u32)>();
+            (seen.try_reserve(listed.len()))
+                .map_err(|_| too_large(bytes, "finding repeated pairs"))?;
+        }
         for &(i, j) in listed {
             if let Some((source, target)) = self.pair(i, j)?
                 && (self.repeats || seen.insert((source, target)))

@@ -20,7 +20,7 @@ mod sample;
 mod table;
 
 pub(crate) use build::Site;
-pub(crate) use bundle::{Bundle, Carried, Path, Sparse, Targets, Wiring};
+pub(crate) use bundle::{Bundle, Carried, Path, Sparse, Targets, Wiring, select};
 pub(crate) use pairs::{Pairs, Share, complete};
 pub(crate) use rows::{Rows, Run, Runs};
 pub use rule::Connect;

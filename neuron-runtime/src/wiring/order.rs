@@ -2,14 +2,20 @@
 
 use std::borrow::Cow;
 
-use super::Pairs;
 use super::{Bundle, Share, complete};
+use super::{Pairs, Sparse};
 use crate::cluster::Call;
+use crate::error::Result;
+use crate::memory::{Grow, try_collect, try_sort_by_key, try_to_vec, try_with_capacity, try_zeros};
 use crate::state::Synapses;
 
+/// For each bundle, a position for each of its synapses.
+type Positions<'a> = Vec<Cow<'a, [u32]>>;
+
 impl Synapses {
-    /// For each bundle, the position of each of its synapses in the projection's order.
-    pub(crate) fn positions(&self) -> Vec<Cow<'_, [u32]>> {
+    /// For each bundle, the position of each of its synapses in the projection's order. An error is
+    /// that of any rank.
+    pub(crate) fn positions(&self) -> Result<Positions<'_>> {
         let held = self
             .bundles
             .iter()
@@ -18,52 +24,51 @@ impl Synapses {
         // A rank that has no bundles cannot tell by itself.
         let listed = self.instance.setup.ranks.all(Call::Read, held.is_some());
         held.filter(|_| listed)
-            .unwrap_or_else(|| self.positions_by_rule())
+            .map_or_else(|| self.positions_by_rule(), Ok)
     }
 
     /// As [`Self::positions`], but among the synapses of this rank alone, with where those stand.
-    pub(crate) fn held_positions(&self) -> (Vec<Cow<'_, [u32]>>, Option<Share>) {
-        let mut positions = self.positions();
-        if !self.instance.setup.ranks.are_several() {
-            return (positions, None);
+    pub(crate) fn held_positions(&self) -> Result<(Positions<'_>, Option<Share>)> {
+        let (mut positions, ranks) = (self.positions()?, self.instance.setup.ranks);
+        if !ranks.are_several() {
+            return Ok((positions, None));
         }
-        let mut places: Vec<_> = positions
-            .iter_mut()
-            .flat_map(|bundle| bundle.to_mut())
-            .collect();
+        let share = ranks.agree(Call::Read, self.renumber_as_held(&mut positions))?;
+        Ok((positions, Some(share)))
+    }
+
+    fn renumber_as_held(&self, positions: &mut Positions<'_>) -> Result<Share> {
+        let mut places = try_with_capacity(self.held(), "synapses")?;
+        for bundle in positions {
+            if let Cow::Borrowed(lent) = bundle {
+                *bundle = try_to_vec(lent, "synapses")?.into();
+            }
+            places.extend(bundle.to_mut());
+        }
         places.sort_unstable();
-        let among_all = places
-            .into_iter()
-            .zip(0..)
-            .map(|(place, held)| std::mem::replace(place, held));
-        let share = Share {
-            positions: among_all.collect(),
+        let among_all = (places.into_iter().enumerate())
+            .map(|(held, place): (_, &mut u32)| std::mem::replace(place, held as u32));
+        Ok(Share {
+            positions: try_collect(among_all, "synapses")?,
             total: self.len(),
-        };
-        (positions, Some(share))
+        })
     }
 
     /// The source and target of the synapses of all ranks.
-    pub(crate) fn all_pairs(&self) -> Pairs {
-        let (positions, share) = self.held_positions();
-        let Pairs {
-            sources, targets, ..
-        } = self.pairs(&positions);
-        let [sources, targets] = [sources, targets].map(|held| {
-            complete(held, share.as_ref(), self.instance.setup.ranks, |index| {
-                index as u32
-            })
-        });
-        Pairs {
-            sources,
-            targets,
+    pub(crate) fn all_pairs(&self) -> Result<Pairs> {
+        let ((positions, share), ranks) = (self.held_positions()?, self.instance.setup.ranks);
+        let held = ranks.agree(Call::Read, self.pairs(&positions))?;
+        let whole = |held| complete(Ok(held), share.as_ref(), ranks, |index| index as u32);
+        Ok(Pairs {
+            sources: whole(held.sources)?,
+            targets: whole(held.targets)?,
             share: None,
-        }
+        })
     }
 
     /// The delays in steps of the synapses of all ranks.
-    pub(crate) fn all_delays(&self, pathway: usize) -> Vec<u32> {
-        let (positions, share) = self.held_positions();
+    pub(crate) fn all_delays(&self, pathway: usize) -> Result<Vec<u32>> {
+        let (positions, share) = self.held_positions()?;
         complete(
             self.delays_of(pathway, &positions),
             share.as_ref(),
@@ -72,29 +77,41 @@ impl Synapses {
         )
     }
 
-    fn positions_by_rule(&self) -> Vec<Cow<'_, [u32]>> {
-        let wirings: Vec<_> = self.bundles.iter().map(Bundle::to_sparse).collect();
-        let mut positions: Vec<_> = self
-            .bundles
-            .iter()
-            .map(|bundle| vec![0; bundle.len])
-            .collect();
+    fn positions_by_rule(&self) -> Result<Positions<'_>> {
         let ranks = self.instance.setup.ranks;
+        let wirings = self.bundles.iter().map(Bundle::to_sparse).collect();
+        let wirings: Vec<_> = ranks.agree(Call::Read, wirings)?;
         let starts = ranks.are_several().then(|| {
-            let mut counts = vec![0; self.pre.neurons.len()];
+            let counts = try_zeros(self.pre.neurons.len(), "sources");
+            let mut counts: Vec<u32> = ranks.agree(Call::Read, counts)?;
             for (source, row) in wirings.iter().flat_map(|sparse| sparse.rows.iter()) {
                 counts[(source - self.pre.neurons.start) as usize] += row.len() as u32;
             }
             ranks.row_starts(Call::Read, &counts)
         });
+        ranks.agree(Call::Read, self.number_rows(&wirings, starts.transpose()?))
+    }
+
+    /// Numbers the synapses by source and then target. `starts` has each source's first number, if
+    /// other ranks hold synapses in between.
+    fn number_rows(
+        &self,
+        wirings: &[Cow<'_, Sparse>],
+        starts: Option<Vec<u32>>,
+    ) -> Result<Positions<'_>> {
+        let positions = self
+            .bundles
+            .iter()
+            .map(|bundle| try_zeros(bundle.len, "synapses"));
+        let mut positions: Vec<Vec<u32>> = positions.collect::<Result<_>>()?;
         let (mut next, mut row) = (0, Vec::new());
         for (index, source) in self.pre.neurons.clone().enumerate() {
             next = starts.as_ref().map_or(next, |starts| starts[index]);
             for (sparse, positions) in wirings.iter().zip(&mut positions) {
                 if sparse.rows.neurons().contains(&source) {
                     row.clear();
-                    row.extend(sparse.rows.row(source));
-                    row.sort_by_key(|&synapse| sparse.targets.get(synapse));
+                    row.try_extend(sparse.rows.row(source), "targets of one source")?;
+                    try_sort_by_key(&mut row, |&synapse| sparse.targets.get(synapse))?;
                     row.iter()
                         .zip(next..)
                         .for_each(|(&synapse, position)| positions[synapse] = position);
@@ -102,14 +119,14 @@ impl Synapses {
                 }
             }
         }
-        positions.into_iter().map(Cow::from).collect()
+        Ok(positions.into_iter().map(Cow::from).collect())
     }
 
     /// The source and target of each synapse, given the [`Self::held_positions`].
-    pub(crate) fn pairs(&self, positions: &[Cow<'_, [u32]>]) -> Pairs {
+    pub(crate) fn pairs(&self, positions: &[Cow<'_, [u32]>]) -> Result<Pairs> {
         let mut pairs = Pairs {
-            sources: vec![0; self.held()],
-            targets: vec![0; self.held()],
+            sources: try_zeros(self.held(), "synapses")?,
+            targets: try_zeros(self.held(), "synapses")?,
             share: None,
         };
         for (bundle, positions) in self.bundles.iter().zip(positions) {
@@ -118,17 +135,21 @@ impl Synapses {
                     pairs.sources[position as usize] = source;
                     pairs.targets[position as usize] = target;
                 }
-            });
+            })?;
         }
-        pairs
+        Ok(pairs)
     }
 
     /// The delay of each synapse on a pathway in steps, given the [`Self::held_positions`].
-    pub(crate) fn delays_of(&self, pathway: usize, positions: &[Cow<'_, [u32]>]) -> Vec<u32> {
+    pub(crate) fn delays_of(
+        &self,
+        pathway: usize,
+        positions: &[Cow<'_, [u32]>],
+    ) -> Result<Vec<u32>> {
         if let Some(delay) = self.delays[pathway] {
-            return vec![delay; self.held()];
+            return try_collect(std::iter::repeat_n(delay, self.held()), "delays");
         }
-        let mut delays = vec![0; self.held()];
+        let mut delays = try_zeros(self.held(), "delays")?;
         for (bundle, positions) in self.bundles.iter().zip(positions) {
             let mut put = |synapse: usize, delay| delays[positions[synapse] as usize] = delay;
             match &bundle.paths[pathway].delays {
@@ -143,6 +164,6 @@ impl Synapses {
                 }
             }
         }
-        delays
+        Ok(delays)
     }
 }

@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use super::bundle::select;
 use crate::cluster::{Call, Ranks};
+use crate::error::Result;
+use crate::memory::{Grow, try_collect, try_with_capacity, try_zeros};
 
 /// Synapses as two lists of indices within the populations.
 #[derive(Clone, Debug, Default)]
@@ -36,74 +38,89 @@ impl Pairs {
     }
 
     /// Of a whole list, the pairs whose targets are `owned`, or all if there is only one rank.
-    pub(super) fn onto(self, owned: Option<&Range<u32>>) -> Self {
-        let Some(owned) = owned else { return self };
+    pub(super) fn onto(self, owned: Option<&Range<u32>>) -> Result<Self> {
+        let Some(owned) = owned else { return Ok(self) };
         let total = self.total();
-        let positions: Vec<u32> = (0..total as u32)
-            .filter(|&index| owned.contains(&self.targets[index as usize]))
-            .collect();
-        Self {
-            sources: select(&self.sources, &positions),
-            targets: select(&self.targets, &positions),
+        let is_owned = |&index: &u32| owned.contains(&self.targets[index as usize]);
+        let positions = try_collect((0..total as u32).filter(is_owned), "synapses")?;
+        Ok(Self {
+            sources: select(&self.sources, &positions)?,
+            targets: select(&self.targets, &positions)?,
             share: Some(Share { positions, total }),
-        }
+        })
     }
 
-    pub(super) fn append(&mut self, more: &Self) {
+    /// Makes room for so many pairs more.
+    pub(crate) fn try_grow(&mut self, more: usize) -> Result<()> {
+        self.sources.try_grow(more, "synapses")?;
+        self.targets.try_grow(more, "synapses")
+    }
+
+    pub(super) fn append(&mut self, more: &Self) -> Result<()> {
+        self.try_grow(more.sources.len())?;
         self.sources.extend_from_slice(&more.sources);
         self.targets.extend_from_slice(&more.targets);
         if let Some(theirs) = &more.share {
             let Share { positions, total } = self.share.get_or_insert_default();
             let shifted = |position: &u32| position.wrapping_add(*total as u32);
-            positions.extend(theirs.positions.iter().map(shifted));
+            positions.try_extend(theirs.positions.iter().map(shifted), "synapses")?;
             *total += theirs.total;
         }
+        Ok(())
     }
 
     /// Whether, given that the pairs of each rank are sorted, so is the whole list.
-    pub(super) fn interleave_in_order(&self, sources: &Range<u32>, ranks: Ranks) -> bool {
+    pub(super) fn interleave_in_order(&self, sources: &Range<u32>, ranks: Ranks) -> Result<bool> {
         let Some(share) = &self.share else {
-            return true;
+            return Ok(true);
         };
-        let mut counts = vec![0; sources.len()];
+        let mut counts: Vec<u32> = ranks.agree(Call::Build, try_zeros(sources.len(), "sources"))?;
         let row = |source: &u32| (source - sources.start) as usize;
         self.sources
             .iter()
             .for_each(|source| counts[row(source)] += 1);
-        let mut next = ranks.row_starts(Call::Build, &counts);
+        let mut next = ranks.row_starts(Call::Build, &counts)?;
         let in_order = (self.sources.iter().zip(&share.positions)).all(|(source, &position)| {
             std::mem::replace(&mut next[row(source)], position + 1) == position
         });
-        ranks.all(Call::Build, in_order)
+        Ok(ranks.all(Call::Build, in_order))
     }
 }
 
 impl Share {
     /// Of the synapses at `kept` in the whole list: those here, and their share of what is kept.
-    pub(super) fn keep(&self, kept: &[u32]) -> (Vec<u32>, Self) {
+    pub(super) fn keep(&self, kept: &[u32]) -> Result<(Vec<u32>, Self)> {
+        let most = self.positions.len().min(kept.len());
+        let mut lists = (
+            try_with_capacity(most, "synapses")?,
+            try_with_capacity(most, "synapses")?,
+        );
         let found = self
             .positions
             .iter()
             .map(|old| kept.binary_search(old).ok());
-        let (here, positions) = (0..)
-            .zip(found)
-            .filter_map(|(index, new)| Some((index, new? as u32)))
-            .unzip();
-        let total = kept.len();
-        (here, Self { positions, total })
+        lists.extend(
+            (0..)
+                .zip(found)
+                .filter_map(|(index, new)| Some((index, new? as u32))),
+        );
+        let ((here, positions), total) = (lists, kept.len());
+        Ok((here, Self { positions, total }))
     }
 }
 
-/// A value for each synapse of a projection, from those that this rank holds.
-pub(crate) fn complete<T: Copy + Default + Into<f64>>(
-    held: Vec<T>,
+/// A value for each synapse of a projection, from those that this rank holds. An error is that of
+/// any rank.
+pub(crate) fn complete<T: bytemuck::Zeroable + Into<f64>>(
+    held: Result<Vec<T>>,
     share: Option<&Share>,
     ranks: Ranks,
     narrow: fn(f64) -> T,
-) -> Vec<T> {
-    let Some(share) = share else { return held };
-    let mut all = vec![T::default(); share.total];
+) -> Result<Vec<T>> {
+    let held = ranks.agree(Call::Read, held)?;
+    let Some(share) = share else { return Ok(held) };
+    let mut all = ranks.agree(Call::Read, try_zeros(share.total, "synapses"))?;
     let items = (share.positions.iter().zip(held)).map(|(&at, value)| (at as usize, value.into()));
     ranks.share_items(Call::Read, items, |at, value| all[at] = narrow(value));
-    all
+    Ok(all)
 }

@@ -10,12 +10,22 @@ use crate::state::{Neurons, Synapses};
 use crate::values::Source;
 
 impl Synapses {
+    /// Gives every rank the error of any, while the projection is made or changed.
+    pub(crate) fn agree<T>(&self, outcome: Result<T>) -> Result<T> {
+        self.instance.setup.ranks.agree(Call::Build, outcome)
+    }
+
     /// Refuses a projection that cannot be shared out, or whose rule is not that of the other ranks.
     pub(super) fn check_shareable(
         &self,
         connect: &Connect<'_>,
         populations: &[Neurons],
     ) -> Result<()> {
+        let listed = match (&connect.rule, &connect.delay) {
+            (Rule::Refused(error), _) | (_, Some(Source::Refused(error))) => Err(error.clone()),
+            _ => Ok(()),
+        };
+        self.agree(listed)?;
         self.ensure_ranks_agree("the rule and ends", |hasher| {
             hash_debug(&(connect, &self.pre, &self.post), hasher);
             hash_debug(&populations[self.post.population].len, hasher);
@@ -34,6 +44,10 @@ impl Synapses {
 
     /// Refuses values that are not those of the other ranks. Closures cannot be compared.
     pub(super) fn check_same_values(&self, what: &str, source: &Source<'_>) -> Result<()> {
+        self.agree(match source {
+            Source::Refused(error) => Err(error.clone()),
+            _ => Ok(()),
+        })?;
         self.ensure_ranks_agree(what, |hasher| {
             hash_debug(&(what, source), hasher);
             if let Source::List(values) = source {

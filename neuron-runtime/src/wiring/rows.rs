@@ -3,7 +3,11 @@
 use std::ops::Range;
 
 use crate::error::Result;
+use crate::memory::{Grow, try_sort_by_key, try_to_vec, try_with_capacity, try_zeros};
 use crate::team::Team;
+
+const ROWS: &str = "rows of synapses";
+const DELAYS: &str = "delays";
 
 /// Synapses that lie together in a row and have the same delay.
 #[derive(Clone, Copy, Debug)]
@@ -35,15 +39,15 @@ impl Rows {
     /// Makes a row for each key, and tells `place` where the item at each index goes. Items with
     /// the same key keep their order.
     #[inline]
-    pub(crate) fn group(keys: &[u32], mut place: impl FnMut(usize, usize)) -> Self {
+    pub(crate) fn group(keys: &[u32], mut place: impl FnMut(usize, usize)) -> Result<Self> {
         if keys.is_empty() {
-            return Self::default();
+            return Ok(Self::default());
         }
         let (first, last) = keys.iter().fold((u32::MAX, 0), |(low, high), &key| {
             (low.min(key), high.max(key))
         });
         // Each row is counted two entries on, so that its cursor ends as the next row's start.
-        let mut starts = vec![0; (last - first) as usize + 3];
+        let mut starts: Vec<u32> = try_zeros((last - first) as usize + 3, ROWS)?;
         keys.iter()
             .for_each(|key| starts[(key - first) as usize + 2] += 1);
         (2..starts.len()).for_each(|row| starts[row] += starts[row - 1]);
@@ -53,11 +57,30 @@ impl Rows {
             *cursor += 1;
         }
         starts.pop();
-        Self {
+        Ok(Self {
             first,
             starts,
             delays: None,
+        })
+    }
+
+    pub(super) fn try_clone(&self) -> Result<Self> {
+        let mut copy = self.without_delays()?;
+        if let Some(delays) = &self.delays {
+            copy.delays = Some(Runs {
+                starts: try_to_vec(&delays.starts, ROWS)?,
+                runs: try_to_vec(&delays.runs, DELAYS)?,
+            });
         }
+        Ok(copy)
+    }
+
+    pub(super) fn without_delays(&self) -> Result<Self> {
+        Ok(Self {
+            first: self.first,
+            starts: try_to_vec(&self.starts, ROWS)?,
+            delays: None,
+        })
     }
 
     /// The neurons that may have synapses here.
@@ -151,14 +174,15 @@ impl Rows {
                 let row = items
                     .split_off_mut(..delays.len())
                     .expect("a piece has whole rows");
-                sorter.sort(delays, row, &mut runs);
+                sorter.sort(delays, row, &mut runs)?;
             }
             Ok(runs)
         };
         let pieces = team.map(pieces, delays.len(), sort)?;
         let mut all = Runs::new();
         all.runs
-            .reserve_exact(pieces.iter().map(|piece| piece.runs.len()).sum());
+            .try_grow(pieces.iter().map(|piece| piece.runs.len()).sum(), DELAYS)?;
+        all.starts.try_grow(self.starts.len(), ROWS)?;
         for piece in pieces {
             let before = all.runs.len() as u32;
             all.starts
@@ -172,7 +196,10 @@ impl Rows {
 
     /// Joins the rows that each neuron has in several parts, and tells `place` of each part's positions
     /// in their new order.
-    pub(crate) fn join(parts: &[&Self], mut place: impl FnMut(usize, Range<usize>)) -> Self {
+    pub(crate) fn join(
+        parts: &[&Self],
+        mut place: impl FnMut(usize, Range<usize>),
+    ) -> Result<Self> {
         let filled = || {
             parts
                 .iter()
@@ -180,9 +207,10 @@ impl Rows {
                 .filter(|neurons| !neurons.is_empty())
         };
         let Some(all) = filled().reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)) else {
-            return Self::default();
+            return Ok(Self::default());
         };
-        let (mut starts, mut len) = (vec![0], 0);
+        let (mut starts, mut len) = (try_with_capacity(all.len() + 1, ROWS)?, 0);
+        starts.push(0);
         for neuron in all.clone() {
             for (index, part) in parts.iter().enumerate() {
                 if part.neurons().contains(&neuron) {
@@ -192,11 +220,11 @@ impl Rows {
             }
             starts.push(len);
         }
-        Self {
+        Ok(Self {
             first: all.start,
             starts,
             delays: None,
-        }
+        })
     }
 }
 
@@ -244,16 +272,19 @@ impl<T> Default for RowSorter<T> {
 
 impl<T: Copy> RowSorter<T> {
     /// Sorts the items stably by their delays, and appends those to `runs` as a row.
-    fn sort(&mut self, delays: &[u32], items: &mut [T], runs: &mut Runs) {
+    fn sort(&mut self, delays: &[u32], items: &mut [T], runs: &mut Runs) -> Result<()> {
+        let longest = delays.iter().max().map_or(0, |&delay| delay as usize);
+        // Each item starts at most one run, and long waits take entries of their own.
+        runs.runs
+            .try_grow(delays.len() + longest / usize::from(u8::MAX), DELAYS)?;
         let mut reached = 0;
         let mut push =
             |delay: u32, len: usize| runs.push(delay - std::mem::replace(&mut reached, delay), len);
-        let longest = delays.iter().max().map_or(0, |&delay| delay as usize);
         if longest > 8 * delays.len() {
             self.pairs.clear();
             self.pairs
-                .extend(delays.iter().copied().zip(items.iter().copied()));
-            self.pairs.sort_by_key(|pair| pair.0);
+                .try_extend(delays.iter().copied().zip(items.iter().copied()), DELAYS)?;
+            try_sort_by_key(&mut self.pairs, |pair| pair.0)?;
             items
                 .iter_mut()
                 .zip(&self.pairs)
@@ -263,6 +294,7 @@ impl<T: Copy> RowSorter<T> {
                 .for_each(|run| push(run[0].0, run.len()));
         } else {
             self.counts.clear();
+            self.counts.try_grow(longest + 1, DELAYS)?;
             self.counts.resize(longest + 1, 0);
             delays
                 .iter()
@@ -278,13 +310,14 @@ impl<T: Copy> RowSorter<T> {
                 position += std::mem::replace(count, position);
             }
             self.unsorted.clear();
+            self.unsorted.try_grow(items.len(), DELAYS)?;
             self.unsorted.extend_from_slice(items);
             for (&delay, &item) in delays.iter().zip(&self.unsorted) {
                 items[self.counts[delay as usize] as usize] = item;
                 self.counts[delay as usize] += 1;
             }
         }
-        runs.starts.push(runs.runs.len() as u32);
+        runs.starts.try_push(runs.runs.len() as u32, ROWS)
     }
 }
 
@@ -297,7 +330,7 @@ mod tests {
         let keys: Vec<u32> = (0..2000).map(|k| 5 + k % 3 * 2).collect();
         let delay = |item: usize| [7, 0, 1000, 7, 255, 256, 7][item % 7];
         let mut items = vec![0; keys.len()];
-        let mut rows = Rows::group(&keys, |item, position| items[position] = item);
+        let mut rows = Rows::group(&keys, |item, position| items[position] = item).unwrap();
         let delays: Vec<u32> = items.iter().map(|&item| delay(item)).collect();
         rows.sort_by_delay(&delays, &mut items, &Team::new(Some(2), true))
             .unwrap();

@@ -3,11 +3,13 @@
 use std::fmt;
 use std::sync::Arc;
 
+use crate::error::{Error, Result};
+use crate::memory::{Grow, try_collect};
 use crate::units::Time;
 use crate::values::{IntoValues, Source};
 
 type Chance<'a> = Arc<dyn Fn(usize, usize) -> f64 + Send + Sync + 'a>;
-type Lister<'a> = Arc<dyn Fn(usize) -> Vec<usize> + Send + Sync + 'a>;
+type Lister<'a> = Arc<dyn Fn(usize) -> Result<Vec<usize>> + Send + Sync + 'a>;
 
 #[derive(Clone)]
 pub(super) enum Rule<'a> {
@@ -24,6 +26,8 @@ pub(super) enum Rule<'a> {
         pairs: Vec<(usize, usize)>,
         row_lengths: Option<Vec<usize>>,
     },
+    /// A list that memory could not hold. The call that uses it gives this error.
+    Refused(Error),
 }
 
 /// Which pairs of neurons a projection joins, and with what delay.
@@ -95,6 +99,8 @@ impl<'a> Connect<'a> {
     }
 
     /// Each pair `(i, j)` with a probability of its own. It is asked about every pair.
+    ///
+    /// As in Brian2, 1 or more is a certain synapse, and 0 or less is none. NaN is an error.
     pub fn probability_with(
         probability: impl Fn((usize, usize)) -> f64 + Send + Sync + 'a,
     ) -> Self {
@@ -106,30 +112,34 @@ impl<'a> Connect<'a> {
         targets: impl Fn(usize) -> I + Send + Sync + 'a,
     ) -> Self {
         Self::new(Rule::Targets(Arc::new(move |i| {
-            targets(i).into_iter().collect()
+            try_collect(targets(i), "targets of one source")
         })))
     }
 
     /// These pairs `(i, j)`. The synapses keep the order of the list.
     pub fn pairs(pairs: impl IntoIterator<Item = (usize, usize)>) -> Self {
-        Self::new(Rule::Pairs {
-            pairs: pairs.into_iter().collect(),
+        let rule = |pairs| Rule::Pairs {
+            pairs,
             row_lengths: None,
-        })
+        };
+        Self::new(try_collect(pairs, "listed pairs").map_or_else(Rule::Refused, rule))
     }
 
     /// The pairs that are `true` in a matrix with a row for each source.
     pub fn matrix<Row: AsRef<[bool]>>(rows: impl IntoIterator<Item = Row>) -> Self {
         let (mut pairs, mut row_lengths) = (Vec::new(), Vec::new());
-        for (i, row) in rows.into_iter().enumerate() {
+        let listed = rows.into_iter().enumerate().try_for_each(|(i, row)| {
             let row = row.as_ref();
-            row_lengths.push(row.len());
-            pairs.extend((0..row.len()).filter(|&j| row[j]).map(|j| (i, j)));
-        }
-        Self::new(Rule::Pairs {
+            row_lengths.try_push(row.len(), "rows of a matrix")?;
+            pairs.try_extend(
+                (0..row.len()).filter(|&j| row[j]).map(|j| (i, j)),
+                "pairs of a matrix",
+            )
+        });
+        Self::new(listed.map_or_else(Rule::Refused, |()| Rule::Pairs {
             pairs,
             row_lengths: Some(row_lengths),
-        })
+        }))
     }
 
     /// Whether a neuron may be connected to itself. By default it may, as in Brian2.
@@ -182,7 +192,7 @@ impl<'a> Connect<'a> {
             Rule::OutDegree(count) => *count as f64 * sources,
             Rule::Total(count) => *count as f64,
             Rule::Pairs { pairs, .. } => pairs.len() as f64,
-            Rule::Chance(_) | Rule::Targets(_) => return None,
+            Rule::Chance(_) | Rule::Targets(_) | Rule::Refused(_) => return None,
         })
     }
 }
@@ -198,6 +208,7 @@ impl fmt::Debug for Connect<'_> {
             Rule::Total(count) => format!("{count} in all"),
             Rule::Chance(_) | Rule::Targets(_) => "a closure".to_owned(),
             Rule::Pairs { pairs, .. } => format!("{} pairs", pairs.len()),
+            Rule::Refused(_) => "a list that is too large".to_owned(),
         };
         f.debug_struct("Connect")
             .field("rule", &rule)

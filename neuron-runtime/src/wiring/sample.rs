@@ -51,7 +51,7 @@ impl Stream {
 
     /// A number below `bound`, without bias (Lemire 2019).
     #[inline]
-    fn below(&mut self, bound: u32) -> u32 {
+    pub(super) fn below(&mut self, bound: u32) -> u32 {
         loop {
             let product = u64::from(self.word()) * u64::from(bound);
             if product as u32 >= bound || product as u32 >= bound.wrapping_neg() % bound {

@@ -1,16 +1,18 @@
 //! A projection as a plain table, which does not depend on threads or storage. Edits, checkpoints
 //! and other back ends go through it.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use super::Pairs;
 use super::bundle::{Matrix, Sparse, select};
 use super::delays::bounds;
-use super::{Bundle, Carried, Rows, Site, Wiring};
+use super::{Bundle, Carried, Rows, Share, Site, Wiring};
 use crate::cluster::Call;
 use crate::column::Column;
 use crate::error::{Result, ensure};
 use crate::limits::MAX_SYNAPSES;
+use crate::memory::{Grow, try_collect, try_sort_by_key, try_to_vec, try_zeros};
 use crate::state::{History, Synapses};
 use crate::team::Team;
 
@@ -64,22 +66,35 @@ impl SynapseTable {
 }
 
 impl Synapses {
+    /// The table of this rank's synapses. An error is that of any rank.
     pub(crate) fn export(&self, history: &[History], now: u64) -> Result<SynapseTable> {
-        let (positions, share) = self.held_positions();
+        let (positions, share) = self.held_positions()?;
+        let table = self.table_of(&positions, share, history, now);
+        self.instance.setup.ranks.agree(Call::Read, table)
+    }
+
+    fn table_of(
+        &self,
+        positions: &[Cow<'_, [u32]>],
+        share: Option<Share>,
+        history: &[History],
+        now: u64,
+    ) -> Result<SynapseTable> {
         let mut table = SynapseTable::new(
             Pairs {
                 share,
-                ..self.pairs(&positions)
+                ..self.pairs(positions)?
             },
             self.instance.new_columns(self.held(), 0)?,
             self.delays.len(),
         );
-        for (bundle, positions) in self.bundles.iter().zip(&positions) {
+        for (bundle, positions) in self.bundles.iter().zip(positions) {
             for (all, part) in table.columns.iter().zip(&bundle.columns) {
                 all.view().scatter(part.view(), positions);
             }
             for (pathway, all) in table.in_flight.iter_mut().enumerate() {
-                let events = self.in_flight(bundle, pathway, history, now);
+                let events = self.in_flight(bundle, pathway, history, now)?;
+                all.try_grow(events.len(), "spikes in flight")?;
                 all.extend(events.iter().map(|event| InFlight {
                     due: event.due,
                     synapse: positions[event.synapse as usize],
@@ -87,11 +102,11 @@ impl Synapses {
             }
         }
         for (pathway, same) in self.delays.iter().enumerate() {
-            table.delays[pathway] = same.map_or_else(
-                || Delays::Each(self.delays_of(pathway, &positions)),
-                Delays::Same,
-            );
-            table.in_flight[pathway].sort_by_key(|event| event.due);
+            table.delays[pathway] = match *same {
+                Some(delay) => Delays::Same(delay),
+                None => Delays::Each(self.delays_of(pathway, positions)?),
+            };
+            try_sort_by_key(&mut table.in_flight[pathway], |event| event.due)?;
         }
         Ok(table)
     }
@@ -111,22 +126,14 @@ impl Synapses {
             .map(|k| (sources[k], targets[k], primary.map(|delays| delays.of(k))))
             .is_sorted();
         let in_rule_order = ranks.all(Call::Build, in_rule_order)
-            && table.pairs.interleave_in_order(&self.pre.neurons, ranks);
+            && table.pairs.interleave_in_order(&self.pre.neurons, ranks)?;
         let matrix = in_rule_order
             && matches!(primary, Some(Delays::Same(_)))
             && self.suits_matrix(total as f64)
             && (1..len).all(|k| (sources[k - 1], targets[k - 1]) != (sources[k], targets[k]));
 
         let tiles = self.bundle_tiles(site);
-        let tile_of: Vec<u32> = targets
-            .iter()
-            .map(|&target| tiles.partition_point(|tile| tile.end <= target) as u32)
-            .collect();
-        let mut members = vec![0; len];
-        let by_tile = Rows::group(&tile_of, |synapse, position| {
-            members[position] = synapse as u32
-        });
-        drop(tile_of);
+        let (by_tile, members) = self.agree(group_by_tile(targets, &tiles))?;
         let bundles = site
             .team
             .try_map(tiles.into_iter().zip(0..), len, |(tile, index)| {
@@ -153,11 +160,11 @@ impl Synapses {
         members: &[u32],
         matrix: bool,
     ) -> Result<Bundle> {
-        let sources = select(&table.pairs.sources, members);
+        let sources = select(&table.pairs.sources, members)?;
         let target_of = |synapse: u32| table.pairs.targets[synapse as usize] - tile.start;
-        let mut positions = members.to_vec();
+        let mut positions = try_to_vec(members, "synapses")?;
         let wiring = if matrix {
-            let mut matrix = Matrix::new(self.pre.neurons.clone(), tile.len());
+            let mut matrix = Matrix::new(self.pre.neurons.clone(), tile.len())?;
             sources
                 .iter()
                 .zip(members)
@@ -170,17 +177,17 @@ impl Synapses {
                 tile.len(),
                 |member| target_of(members[member]),
                 placed,
-            );
+            )?;
             if let Some(Delays::Each(delays)) = table.delays.first().filter(|_| self.is_primary(0))
             {
-                let mut order: Vec<u32> = (0..positions.len() as u32).collect();
+                let mut order = try_collect(0..positions.len() as u32, "synapses")?;
                 sparse.rows.sort_by_delay(
-                    &select(delays, &positions),
+                    &select(delays, &positions)?,
                     &mut order,
                     &Team::alone(),
                 )?;
                 (sparse.targets, positions) =
-                    (sparse.targets.select(&order), select(&positions, &order));
+                    (sparse.targets.select(&order)?, select(&positions, &order)?);
             }
             Wiring::Sparse(sparse)
         };
@@ -199,25 +206,25 @@ impl Synapses {
         );
         let mut by_position = Vec::new();
         if table.in_flight.iter().any(|events| !events.is_empty()) {
-            by_position.extend(0..members.len() as u32);
+            by_position = try_collect(0..members.len() as u32, "synapses")?;
             by_position.sort_unstable_by_key(|&place| positions[place as usize]);
         }
         for (pathway, path) in bundle.paths.iter_mut().enumerate() {
             if let Delays::Each(delays) = &table.delays[pathway] {
-                let delays = select(delays, &positions);
+                let delays = select(delays, &positions)?;
                 path.delay_bounds = bounds(&delays);
                 path.delays = (!self.is_primary(pathway)).then_some(delays);
             }
-            path.carried
-                .extend(table.in_flight[pathway].iter().filter_map(|event| {
-                    let member = members.binary_search(&event.synapse).ok()?;
-                    Some(Carried {
-                        due: event.due,
-                        synapse: by_position[member],
-                        source: sources[member],
-                        target: target_of(event.synapse),
-                    })
-                }));
+            let carried = table.in_flight[pathway].iter().filter_map(|event| {
+                let member = members.binary_search(&event.synapse).ok()?;
+                Some(Carried {
+                    due: event.due,
+                    synapse: by_position[member],
+                    source: sources[member],
+                    target: target_of(event.synapse),
+                })
+            });
+            path.carried = try_collect(carried, "spikes in flight")?;
         }
         positions
             .iter_mut()
@@ -225,4 +232,15 @@ impl Synapses {
         bundle.positions = Some(positions);
         Ok(bundle)
     }
+}
+
+/// A row for each tile, and the synapses that the rows hold.
+fn group_by_tile(targets: &[u32], tiles: &[Range<u32>]) -> Result<(Rows, Vec<u32>)> {
+    let tile_of = |&target: &u32| tiles.partition_point(|tile| tile.end <= target) as u32;
+    let keys = try_collect(targets.iter().map(tile_of), "synapses")?;
+    let mut members = try_zeros(targets.len(), "synapses")?;
+    let rows = Rows::group(&keys, |synapse, position| {
+        members[position] = synapse as u32
+    })?;
+    Ok((rows, members))
 }

@@ -49,9 +49,9 @@ fn misuse(
         ),
         (Connect::probability(f64::NAN), InvalidInput, "from 0 to 1"),
         (
-            Connect::probability_with(|(i, _)| i as f64),
+            Connect::probability_with(|(i, _)| (1.0 - i as f64).sqrt()),
             InvalidInput,
-            "of (2, 0) must be from 0 to 1",
+            "of (2, 0) is NaN",
         ),
         (
             Connect::probability(0.5).repeats(true),

@@ -241,3 +241,13 @@ fn values_of_synapses_follow_their_pairs_and_their_distribution() -> Outcome {
     assert!((mean_of(Uniform::new(1.0 * volt, 2.0 * volt).into())? - 1.5).abs() < 0.006);
     Ok(())
 }
+
+#[test]
+fn a_probability_above_one_is_certain_and_one_below_zero_is_impossible() {
+    let chances = [1.5, -0.5, f64::INFINITY, f64::NEG_INFINITY, 0.5];
+    let beyond = pairs(&Connect::probability_with(|(i, _)| chances[i % 5]));
+    let within = Connect::probability_with(|(i, _)| chances[i % 5].clamp(0.0, 1.0));
+    assert!(beyond == pairs(&within));
+    let from = |source| beyond.iter().filter(|pair| pair.0 == source).count();
+    assert_eq!([0, 1, 2, 3].map(from), [TARGETS, 0, TARGETS, 0]);
+}

@@ -168,3 +168,54 @@ fn every_thread_sees_what_is_changed_between_runs() -> Outcome {
     }
     Ok(())
 }
+
+synapse_model! {
+    struct Drawn {
+        post: { g : volt; },
+        equations: { x : 1; z : 1; },
+        initial: { x = rand(); z = randn(); },
+        on_pre: { g += x*mV; },
+    }
+}
+
+/// The `x`, `z` and delay of 25 pairs that are joined, joined again, pruned and joined a third time.
+fn draws_of_three_contacts<R: Real>(
+    threads: usize,
+) -> Result<[Vec<f64>; 3], neuron_runtime::Error> {
+    let mut net = network::<R>(threads);
+    let cells = net.add(Lif::default(), 5)?;
+    let rule = Connect::all_to_all().delay(Uniform::new(0.0 * second, 100.0 * second));
+    let synapses = net.connect(cells, cells, Drawn::new(Lif::g), &rule)?;
+    let read = |net: &Network<R>| {
+        let delays = net.delays(synapses, Drawn::on_pre)?;
+        let delays = delays.iter().map(|delay| delay.value_in(ms)).collect();
+        Ok([
+            net.read(synapses, Drawn::x)?,
+            net.read(synapses, Drawn::z)?,
+            delays,
+        ])
+    };
+    net.add_synapses(synapses, &rule)?;
+    let mut all: [Vec<f64>; 3] = read(&net)?;
+    net.prune(synapses, |_| true)?;
+    net.add_synapses(synapses, &rule)?;
+    all.iter_mut()
+        .zip(read(&net)?)
+        .for_each(|(all, third)| all.extend(third));
+    Ok(all)
+}
+
+#[test]
+fn added_synapses_have_draws_of_their_own() -> Outcome {
+    for draws in [
+        draws_of_three_contacts::<f32>,
+        draws_of_three_contacts::<f64>,
+    ] {
+        assert_eq!(draws(1)?, draws(2)?);
+        for values in draws(1)? {
+            let distinct: std::collections::HashSet<_> = bits(&values).into_iter().collect();
+            assert_eq!(distinct.len(), 75);
+        }
+    }
+    Ok(())
+}

@@ -10,6 +10,8 @@ mod infinity;
 mod monitors;
 mod reproducibility;
 mod sums;
+#[cfg(target_os = "linux")]
+mod too_large;
 
 use neuron_runtime::prelude::*;
 use neuron_runtime::units::*;

@@ -9,6 +9,7 @@ use super::mirror::{Mirror, unpacked};
 use super::script::{Job, Script};
 use crate::error::Result;
 use crate::launch::Entry;
+use crate::memory::try_with_capacity;
 use crate::model::names::Binding;
 use crate::model::spec::{Access, Kind, Place, Side, Slot};
 use crate::state::{Core, Object, Synapses};
@@ -201,14 +202,13 @@ impl<'a> Describer<'a> {
                 )
             }
             Place::Twin => {
-                let twins = || {
-                    synapses
-                        .bundles
-                        .iter()
-                        .flat_map(|bundle| bundle.twins())
-                        .copied()
+                let send = |this: &mut Self| {
+                    let mut twins = try_with_capacity(synapses.len(), "synapses")?;
+                    for bundle in &synapses.bundles {
+                        twins.extend_from_slice(bundle.make_twins()?);
+                    }
+                    this.indices(&twins)
                 };
-                let send = |this: &mut Self| this.indices(&twins().collect::<Vec<_>>());
                 Value::Element(self.fixed(Fixed::Twins { projection }, send)?, index)
             }
             Place::EventStep => Value::Word(Word::STEP),
@@ -280,7 +280,7 @@ impl<'a> Describer<'a> {
             Side::Post => Fixed::Targets { projection },
         };
         let neurons = self.fixed(name, |this| {
-            this.indices(&super::synapses::neurons(synapses, side))
+            this.indices(&super::synapses::neurons(synapses, side)?)
         })?;
         Ok(Subject::at(
             population,

@@ -6,6 +6,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use super::interface::{Array, Device, Format};
 use crate::column::Column;
 use crate::error::Result;
+use crate::memory::{try_collect, try_zeros};
 use crate::state::{Core, Object};
 
 /// One column of an object. A projection's bundles lie one after another.
@@ -83,7 +84,7 @@ impl Mirror {
             match array.format {
                 Format::Bool | Format::Bits => {
                     let truths = (0..column.len()).map(|index| column.get(index) as u8);
-                    device.write(array, first, &truths.collect::<Vec<_>>())
+                    device.write(array, first, &try_collect(truths, "booleans")?)
                 }
                 Format::F32 => device.write(array, first, cast_slice(column.slice::<f32>())),
                 Format::F64 => device.write(array, first, cast_slice(column.slice::<f64>())),
@@ -98,7 +99,7 @@ impl Mirror {
             |&Reflection { array, changes }, first, column| match array.format {
                 _ if !changes => Ok(()),
                 Format::Bool | Format::Bits => {
-                    let mut truths = vec![0; column.len()];
+                    let mut truths = try_zeros(column.len(), "booleans")?;
                     device.read(array, first, &mut truths)?;
                     let view = column.view();
                     truths

@@ -53,7 +53,7 @@ impl Offload {
         ensure!(monitors.stopwatch.is_none(), Unsupported: "a run on a GPU cannot be profiled by object");
         for (index, neurons) in core.populations.iter().enumerate() {
             // Only for its effect: if a period has grown, some neurons are refractory again at once.
-            Recovery::new(core, index, 0..neurons.len as u32);
+            Recovery::new(core, index, 0..neurons.len as u32)?;
         }
         let mut device = backend.open()?;
         let channels = open_channels(core, &mut *device)?;
@@ -93,7 +93,20 @@ impl Offload {
         monitors: &mut Monitors,
         limit: u64,
     ) -> Result<()> {
-        let length = (limit - core.step).min(LONGEST_BATCH as u64) as usize;
+        let steps = core.step..limit.min(core.step + LONGEST_BATCH as u64);
+        let sample = self
+            .samples
+            .iter()
+            .map(|samples| samples.places.len())
+            .max();
+        let length = monitors.begin_some(steps, |steps| {
+            // The samples of one monitor at a time pass through a buffer.
+            let buffer = sample
+                .unwrap_or(0)
+                .saturating_mul(steps as usize * size_of::<f64>());
+            let histories = core.history.iter().map(|history| history.growth(steps));
+            histories.fold(buffer, usize::saturating_add)
+        })? as usize;
         self.device
             .prepare(self.records, self.script.width(), length)?;
         if !self.holds_columns {
@@ -101,7 +114,6 @@ impl Offload {
             self.mirror.upload(core, &mut *self.device)?;
             self.holds_columns = true;
         }
-        monitors.begin(core.step..core.step + length as u64)?;
 
         let mut alarm = [0];
         core.torn = true;
@@ -161,7 +173,7 @@ fn open_channels(core: &mut Core, device: &mut dyn Device) -> Result<Vec<Channel
         }
     }
     for (history, delay) in core.history.iter_mut().zip(&longest) {
-        history.deepen(delay + 1, core.step);
+        history.deepen(delay + 1, core.step)?;
     }
     let populations = core.populations.iter().enumerate();
     let owners = populations

@@ -8,6 +8,7 @@ use super::LONGEST_BATCH;
 use super::interface::{Array, Device, Format, Log};
 use crate::column::set_bits;
 use crate::error::Result;
+use crate::memory::{try_with_capacity, try_zeros};
 use crate::monitor::{Monitors, StateMonitor};
 use crate::state::Core;
 
@@ -38,7 +39,7 @@ impl Channel {
                 width,
                 depth,
             },
-            rows: Vec::new(),
+            rows: try_with_capacity(width * LONGEST_BATCH, "words of spikes")?,
         })
     }
 
@@ -133,7 +134,7 @@ impl Samples {
         device: &mut dyn Device,
     ) -> Result<()> {
         let samples: Vec<_> = steps.filter_map(|step| monitor.sample_at(step)).collect();
-        let mut values = vec![0.0; samples.len() * self.places.len()];
+        let mut values = try_zeros(samples.len() * self.places.len(), "samples")?;
         device.read(self.values, 0, cast_slice_mut(&mut values))?;
         for (sample, values) in samples.iter().zip(values.chunks(self.places.len().max(1))) {
             self.places

@@ -10,6 +10,7 @@ use crate::engine::order::Act;
 use crate::engine::{FLUSH_INTERVAL, negligible};
 use crate::error::Result;
 use crate::limits::MAX_STEPS;
+use crate::memory::try_collect;
 use crate::model::names::Binding;
 use crate::model::spec::{KernelId, Place, Refractory, Role};
 use crate::monitor::StateMonitor;
@@ -199,9 +200,11 @@ impl<'a> Step<'a> {
     fn sample(&mut self, number: usize, monitor: &StateMonitor) -> Result<Samples> {
         self.flush()?;
         let describer = &mut self.describer;
-        let (mut members, places): (Vec<u32>, Vec<u32>) = monitor.members().unzip();
+        let what = "recorded neurons or synapses";
+        let mut members = try_collect(monitor.members().map(|(member, _)| member), what)?;
+        let places = try_collect(monitor.members().map(|(_, place)| place), what)?;
         if let Object::Projection(projection) = monitor.object {
-            let numbers = synapses::numbers(&describer.core.projections[projection]);
+            let numbers = synapses::numbers(&describer.core.projections[projection])?;
             members
                 .iter_mut()
                 .for_each(|member| *member = numbers[*member as usize]);

@@ -5,14 +5,16 @@ use super::describe::{Describer, Subject, only_if};
 use super::interface::{Index, Log, Owned, Pass, Statement, Value};
 use crate::error::Result;
 use crate::launch::Entry;
+use crate::memory::{Grow, try_collect, try_with_capacity, try_zeros};
 use crate::model::spec::{Access, Place, Side, Slot};
 use crate::state::{Object, Owner, Synapses};
+use crate::wiring::select;
 
 /// The source or the target of each synapse, by number.
-pub(super) fn neurons(synapses: &Synapses, side: Side) -> Vec<u32> {
-    let mut neurons = Vec::with_capacity(synapses.len());
+pub(super) fn neurons(synapses: &Synapses, side: Side) -> Result<Vec<u32>> {
+    let mut neurons = try_with_capacity(synapses.len(), "synapses")?;
     for bundle in &synapses.bundles {
-        let (sparse, first) = (bundle.to_sparse(), neurons.len());
+        let (sparse, first) = (bundle.to_sparse()?, neurons.len());
         match side {
             Side::Pre => sparse
                 .rows
@@ -23,33 +25,29 @@ pub(super) fn neurons(synapses: &Synapses, side: Side) -> Vec<u32> {
                 .append_to(&mut neurons, 0..bundle.len, bundle.tile.start),
         }
     }
-    neurons
+    Ok(neurons)
 }
 
 /// The number of each synapse, in the projection's order.
-pub(super) fn numbers(synapses: &Synapses) -> Vec<u32> {
-    let mut numbers = vec![0; synapses.len()];
+pub(super) fn numbers(synapses: &Synapses) -> Result<Vec<u32>> {
+    let mut numbers = try_zeros(synapses.len(), "synapses")?;
     for (&position, number) in synapses
-        .positions()
+        .positions()?
         .iter()
         .flat_map(|positions| positions.iter())
         .zip(0..)
     {
         numbers[position as usize] = number;
     }
-    numbers
-}
-
-fn select(items: &[u32], positions: &[u32]) -> Vec<u32> {
-    positions
-        .iter()
-        .map(|&position| items[position as usize])
-        .collect()
+    Ok(numbers)
 }
 
 /// The owner of each synapse by number: its neuron on one side, or else the same for all.
-fn owners(synapses: &Synapses, side: Option<Side>) -> Vec<u32> {
-    side.map_or_else(|| vec![0; synapses.len()], |side| neurons(synapses, side))
+fn owners(synapses: &Synapses, side: Option<Side>) -> Result<Vec<u32>> {
+    side.map_or_else(
+        || try_zeros(synapses.len(), "synapses"),
+        |side| neurons(synapses, side),
+    )
 }
 
 impl Describer<'_> {
@@ -87,7 +85,7 @@ impl Describer<'_> {
             }
             Owner::BothEnds | Owner::Projection => vec![None],
         };
-        let members: Vec<u32> = (0..synapses.len() as u32).collect();
+        let members = try_collect(0..synapses.len() as u32, "synapses")?;
         for side in sides {
             let is_ours = |slot: &Slot| match (slot.place, side) {
                 (Place::Port(port), Some(side)) => ports[port].side == side,
@@ -99,7 +97,7 @@ impl Describer<'_> {
             )];
             let members = Owned {
                 members: &members,
-                owners: &owners(synapses, side),
+                owners: &owners(synapses, side)?,
             };
             self.device.add(Pass::Fold {
                 members,
@@ -121,12 +119,12 @@ impl Describer<'_> {
             Owner::BothEnds | Owner::Projection => None,
         };
         let body = &[self.on_synapse(projection, entry, side, |_| true)?];
-        let owners = owners(synapses, side);
+        let owners = owners(synapses, side)?;
 
-        let (late, due) = self.in_flight(synapses, pathway);
+        let (late, due) = self.in_flight(synapses, pathway)?;
         let members = Owned {
             members: &late,
-            owners: &select(&owners, &late),
+            owners: &select(&owners, &late)?,
         };
         self.device.add(Pass::Fold {
             members,
@@ -134,32 +132,33 @@ impl Describer<'_> {
             body,
         })?;
 
-        let numbers = numbers(synapses);
+        let numbers = numbers(synapses)?;
         self.device.add(Pass::Deliver {
             members: Owned {
                 members: &numbers,
-                owners: &select(&owners, &numbers),
+                owners: &select(&owners, &numbers)?,
             },
             log,
-            triggers: &select(&neurons(synapses, spec.side), &numbers),
-            delays: &synapses.delays_of(pathway, &synapses.positions()),
+            triggers: &select(&neurons(synapses, spec.side)?, &numbers)?,
+            delays: &synapses.delays_of(pathway, &synapses.positions()?)?,
             body,
         })
     }
 
     /// The synapse and step of each event that is on its way, in the order of delivery.
-    fn in_flight(&self, synapses: &Synapses, pathway: usize) -> (Vec<u32>, Vec<u64>) {
-        let (mut events, mut first) = (Vec::new(), 0);
+    fn in_flight(&self, synapses: &Synapses, pathway: usize) -> Result<(Vec<u32>, Vec<u64>)> {
+        let (mut late, mut due, mut first) = (Vec::new(), Vec::new(), 0);
         for bundle in &synapses.bundles {
-            let waiting = synapses.in_flight(bundle, pathway, &self.core.history, self.core.step);
-            events.extend(
-                waiting
-                    .iter()
-                    .map(|event| (first + event.synapse, event.due)),
-            );
+            let waiting =
+                synapses.in_flight(bundle, pathway, &self.core.history, self.core.step)?;
+            late.try_extend(
+                waiting.iter().map(|event| first + event.synapse),
+                "spikes in flight",
+            )?;
+            due.try_extend(waiting.iter().map(|event| event.due), "spikes in flight")?;
             first += bundle.len as u32;
         }
-        events.into_iter().unzip()
+        Ok((late, due))
     }
 
     fn on_synapse(

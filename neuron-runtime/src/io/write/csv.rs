@@ -76,7 +76,9 @@ pub(super) fn write_rows(out: &mut impl Write, record: &Record<'_>) -> io::Resul
             match &field.values {
                 Values::Indices(indices) => write!(out, "{separator}{}", indices[row])?,
                 Values::Numbers { at, .. } => write!(out, "{separator}{:?}", at(row))?,
-                Values::Samples { rows, .. } => rows[row]
+                Values::Samples {
+                    members, values, ..
+                } => values[row * members.len()..][..members.len()]
                     .iter()
                     .try_for_each(|value| write!(out, ",{value:?}"))?,
             }

@@ -14,6 +14,7 @@ use zip::write::SimpleFileOptions;
 use self::record::{Fact, Record};
 pub(crate) use self::stream::Streams;
 use crate::error::{Error, ErrorKind, Result, ensure};
+use crate::memory::ensure_room;
 use crate::monitor::{AnyMonitor, Recording};
 use crate::{Monitor, Network, Real, file};
 
@@ -78,11 +79,24 @@ impl<R: Real> Network<R> {
         )
     }
 
+    /// A monitor that is about to be written, if memory can hold the head of its file.
     fn any_monitor<K: Recording>(&self, monitor: Monitor<K>) -> Result<AnyMonitor<'_>> {
         self.monitor(monitor)?;
-        Ok(self.inner.monitors.get(K::KIND, monitor.0.index))
+        let monitor = self.inner.monitors.get(K::KIND, monitor.0.index);
+        if let AnyMonitor::State(state) = monitor {
+            let (count, name) = (state.indices().len(), state.name());
+            let bytes = count.saturating_mul(HEADING_BYTES + 3 * name.len());
+            ensure_room(
+                bytes,
+                format_args!("the headings of {count} traces of `{name}`"),
+            )?;
+        }
+        Ok(monitor)
     }
 }
+
+/// The most that the index and heading of a trace take while they are written, without its name.
+const HEADING_BYTES: usize = 128;
 
 fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension()

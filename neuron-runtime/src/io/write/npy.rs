@@ -42,10 +42,8 @@ pub(super) fn write_values(out: impl Write, field: &Field<'_>, rows: usize) -> i
         Values::Numbers { at, .. } => {
             (0..rows).try_for_each(|row| out.write_all(&at(row).to_le_bytes()))
         }
-        Values::Samples { rows, .. } => rows
+        Values::Samples { values, .. } => values
             .iter()
-            .copied()
-            .flatten()
             .try_for_each(|value| out.write_all(&value.to_le_bytes())),
     }?;
     out.flush()

@@ -175,7 +175,7 @@ pub(super) enum Values<'a> {
         name: &'a str,
         unit: &'a str,
         members: &'a [usize],
-        rows: Vec<&'a [f64]>,
+        values: &'a [f64],
     },
 }
 
@@ -211,10 +211,18 @@ impl<'a> Record<'a> {
                 }
             }
             AnyMonitor::Rate(rate) => {
-                let (times, rates): (Vec<_>, Vec<_>) = rate.times().zip(rate.rates()).unzip();
-                let rows = times.len();
-                let times = Field::numbers("t", "second", move |row| times[row].to_si());
-                let rates = Field::numbers("rate", "hertz", move |row| rates[row].to_si());
+                let (rows, Watch { periods, dt, .. }) = (rate.counts().len(), &rate.watch);
+                let lengths = periods
+                    .iter()
+                    .map(|period| (period.end - period.start) as usize);
+                let first_rows: Vec<_> = lengths
+                    .scan(0, |row, len| Some(std::mem::replace(row, *row + len)))
+                    .collect();
+                let times = Field::numbers("t", "second", move |row| {
+                    let period = first_rows.partition_point(|&first| first <= row) - 1;
+                    (periods[period].start + (row - first_rows[period]) as u64) as f64 * dt
+                });
+                let rates = Field::numbers("rate", "hertz", |row| rate.rate_of(rate.counts()[row]));
                 Self {
                     rows,
                     fields: [times, rates],
@@ -227,7 +235,7 @@ impl<'a> Record<'a> {
                     name,
                     unit,
                     members,
-                    rows: state.samples().collect(),
+                    values: state.values(),
                 };
                 let fields = [
                     Field::times(state.steps(), state.dt),
