@@ -1,6 +1,7 @@
 //! Files in and out. Needs the feature `io`.
 //!
-//! [`DataFile`] reads edge lists, spike times and stimuli from CSV and `.npy`.
+//! [`DataFile`] reads edge lists, spike times and stimuli from CSV, Matrix Market, `.npy` and
+//! saved monitors.
 //! [`Network::save`](crate::Network::save) writes what a monitor has recorded as `.npz` or CSV, and
 //! [`Network::stream`](crate::Network::stream) writes it while the network runs.
 

@@ -3,14 +3,18 @@
 use std::fmt;
 use std::path::Path;
 
-use super::number::{DecimalMark, Number};
-use super::{Cells, Column, Contents, Fault, Header, excerpt, npy, text};
+use super::number::{DecimalMark, Number, is_number};
+use super::{Cells, Column, Contents, Fault, Header, excerpt, format};
 use crate::error::{Error, ErrorKind, Result};
-use crate::io::NPY_MAGIC;
 use crate::units::Value;
 
-/// A table of numbers from a CSV or `.npy` file: an edge list, spike times or a stimulus.
+/// The names under which the unnamed row numbers of pandas and R can be asked for.
+const ROW_NAMES: [&str; 3] = ["index", "Unnamed: 0", ""];
+
+/// A table of numbers from a file: an edge list, spike times or a stimulus.
 ///
+/// The file is delimited text such as CSV, a Matrix Market file, a `.npy` array, or a `.npz` from
+/// [`Network::save`](crate::Network::save).
 /// The format, encoding, delimiter, decimal mark and header are found from the contents. Where a
 /// file could mean two things, the error gives the line and the cause.
 ///
@@ -33,9 +37,11 @@ pub struct DataFile {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ColumnKey<'a> {
-    /// Its name in the header. The unit, and case and punctuation, need not match.
+    /// Its name in the header. The unit, and case and punctuation, need not match. Row numbers
+    /// that have no heading are called `index`.
     Name(&'a str),
-    /// Its position from 0. The unnamed column of row numbers that pandas writes does not count.
+    /// Its position from 0. The unnamed row numbers of pandas and R do not count, but identifiers
+    /// of 10^9 or more in their place do.
     Position(usize),
 }
 
@@ -84,11 +90,7 @@ impl DataFile {
     }
 
     fn parse(name: String, bytes: Vec<u8>, mark: Option<DecimalMark>) -> Result<Self> {
-        match if bytes.starts_with(NPY_MAGIC) {
-            npy::read(bytes)
-        } else {
-            text::read(&bytes, mark)
-        } {
+        match format::read(bytes, mark) {
             Ok(contents) => Ok(Self { name, contents }),
             Err(Fault(cause)) => Err(Error::new(ErrorKind::InvalidInput, name + &cause)),
         }
@@ -116,13 +118,17 @@ impl DataFile {
         &self,
         columns: impl IntoIterator<Item: Into<ColumnKey<'a>>>,
     ) -> Result<Self> {
-        let columns = columns
-            .into_iter()
-            .map(|key| self.column(key.into()).cloned());
+        let columns = columns.into_iter().map(|key| {
+            Ok(Column {
+                labels_rows: false,
+                ..self.column(key.into())?.clone()
+            })
+        });
         let columns = columns.collect::<Result<_>>()?;
         let contents = Contents {
             columns,
             header: Header::Selected,
+            doubts: Vec::new(),
             ..self.contents.clone()
         };
         Ok(Self {
@@ -186,16 +192,25 @@ impl DataFile {
 
     /// Whether `column` is anything but names or remarks.
     pub(super) fn has_numbers(&self, column: &Column) -> bool {
-        (0..self.row_count()).any(|row| match &*self.contents.cells {
-            Cells::Text(cells) => cells.is_number(row, column.position),
-            Cells::Array(_) => self.number(row, column).is_ok(),
+        (0..self.row_count()).any(|row| {
+            self.text(row, column)
+                .map_or_else(|| self.number(row, column).is_ok(), is_number)
         })
     }
 
-    fn number(&self, row: usize, column: &Column) -> Result<Number, String> {
+    /// A cell as it was written, if the file is delimited text.
+    pub(super) fn text(&self, row: usize, column: &Column) -> Option<&str> {
+        match &*self.contents.cells {
+            Cells::Text(cells) => Some(cells.text(row, column.position)),
+            Cells::Array(_) | Cells::Matrix(_) => None,
+        }
+    }
+
+    pub(super) fn number(&self, row: usize, column: &Column) -> Result<Number, String> {
         match &*self.contents.cells {
             Cells::Text(cells) => cells.number(row, column.position),
             Cells::Array(cells) => cells.number(row, column.position),
+            Cells::Matrix(entries) => entries[row].number(column.position),
         }
     }
 
@@ -224,6 +239,13 @@ impl DataFile {
                 .filter(|column| column.heading.answers_to(name))
                 .collect();
         }
+        if found.is_empty()
+            && ROW_NAMES
+                .iter()
+                .any(|known| known.eq_ignore_ascii_case(name))
+        {
+            found.extend(&self.contents.row_names);
+        }
         match found[..] {
             [column] => Ok(column),
             [] => Err(self.error(format!("has no column `{name}`: it has {}", self.listing()))),
@@ -245,22 +267,29 @@ impl DataFile {
             .take(12)
             .map(|column| self.label(column))
             .collect();
-        labels.join(", ")
-            + if columns.len() > labels.len() {
-                ", ..."
-            } else {
-                ""
+        let more = if columns.len() > labels.len() {
+            ", ..."
+        } else {
+            ""
+        };
+        let row_names = match &self.contents.row_names {
+            Some(row_names)
+                if columns
+                    .iter()
+                    .all(|column| column.position != row_names.position) =>
+            {
+                " (and row numbers, called `index`)"
             }
+            _ => "",
+        };
+        labels.join(", ") + more + row_names
     }
 
     fn label(&self, column: &Column) -> String {
         if column.heading.text.is_empty() {
-            let before = self
-                .contents
-                .columns
-                .iter()
-                .take_while(|other| other.position != column.position);
-            return before.count().to_string();
+            let mut columns = self.contents.columns.iter();
+            let position = columns.position(|other| other.position == column.position);
+            return position.map_or("`index`".to_owned(), |position| position.to_string());
         }
         format!("`{}`", excerpt(&column.heading.text))
     }
@@ -276,6 +305,7 @@ impl DataFile {
         let place = match &*self.contents.cells {
             Cells::Text(cells) => format!("line {}", cells.line(row)),
             Cells::Array(_) => format!("row {row}"),
+            Cells::Matrix(entries) => format!("line {}", entries[row].line),
         };
         let message = format!(
             "{}, {place}, column {}: {cause}",

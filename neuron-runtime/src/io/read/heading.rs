@@ -1,6 +1,7 @@
 //! What the heading of a column says: its name, its unit, and the part that it plays.
 
 use crate::units::text::NamedUnit;
+use crate::units::{Time, Value};
 
 use super::unit;
 
@@ -19,7 +20,64 @@ const FILLERS: &[&str] = &[
     "pt", "body", "bodyid", "spike", "synaptic",
 ];
 
+/// What any one word of a heading suggests. That is too little to choose a column by, but enough
+/// to rule one out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Topic {
+    Of(Role),
+    /// Neither a neuron nor a time.
+    Other,
+    Unknown,
+}
+
+/// The words of each topic. The first topic that matches counts, so `sample_index` is no neuron.
+#[rustfmt::skip]
+const TOPICS: [(Topic, &[&str]); 5] = [
+    (Topic::Other, &[
+        "amplitude", "bin", "count", "counts", "current", "delay", "distance", "frame", "frames",
+        "rate", "sample", "samples", "strength", "trial", "v", "voltage", "w", "weight", "weights",
+    ]),
+    (Topic::Of(Role::Time), &[
+        "latency", "ms", "onset", "seconds", "spiketime", "spiketimes", "step", "t", "tick", "time",
+        "times", "timestamp", "timestamps", "timestep",
+    ]),
+    (Topic::Of(Role::Source), &[
+        "from", "origin", "pre", "presynaptic", "row", "sender", "source", "sources", "src",
+        "upstream",
+    ]),
+    (Topic::Of(Role::Target), &[
+        "dest", "destination", "downstream", "dst", "j", "post", "postsynaptic", "receiver",
+        "target", "targets", "tgt", "to",
+    ]),
+    (Topic::Of(Role::Neuron), &[
+        "cell", "cells", "channel", "cluster", "clusters", "electrode", "gid", "i", "id", "ids",
+        "idx", "index", "neuron", "neurons", "node", "roi", "template", "unit", "units",
+    ]),
+];
+
+impl Topic {
+    /// Whether a column on this topic could play `role`.
+    pub(super) fn suits(self, role: Role) -> bool {
+        match (self, role) {
+            (Self::Unknown, _) => true,
+            (Self::Other, _) => false,
+            (Self::Of(Role::Neuron), Role::Source | Role::Target)
+            | (Self::Of(Role::Source | Role::Target), Role::Neuron) => true,
+            (Self::Of(own), _) => own == role,
+        }
+    }
+}
+
 impl Role {
+    pub(super) fn noun(self) -> &'static str {
+        match self {
+            Self::Source => "source",
+            Self::Target => "target",
+            Self::Neuron => "neuron",
+            Self::Time => "time",
+        }
+    }
+
     pub(super) fn words(self) -> &'static [&'static str] {
         match self {
             Self::Source => &[
@@ -42,9 +100,10 @@ impl Role {
                 "postsynaptic",
             ],
             Self::Neuron => &[
-                "i", "neuron", "id", "index", "sender", "senders", "source", "cell", "gid",
+                "i", "neuron", "id", "index", "sender", "senders", "source", "cell", "gid", "ids",
+                "gids",
             ],
-            Self::Time => &["t", "time", "times", "timestamp"],
+            Self::Time => &["t", "time", "times", "timestamp", "timestamps"],
         }
     }
 }
@@ -104,6 +163,25 @@ impl Heading {
             .any(|&role| self.plays(role))
     }
 
+    /// The unit that the heading states. A lone letter after a space is none, as in `Neuron A`.
+    pub(super) fn unit(&self) -> Option<&str> {
+        let suffixed = || self.suffixed().filter(|(_, suffix)| suffix.len() > 1);
+        let (_, stated) = self.bracketed().or_else(suffixed)?;
+        unit::is_unit(stated).then_some(stated)
+    }
+
+    pub(super) fn topic(&self) -> Topic {
+        let words = words(self.name());
+        let is_on = |known: &[&str]| words.iter().any(|word| known.contains(&word.as_str()));
+        let by_words = TOPICS.iter().find(|(_, known)| is_on(known));
+        match (by_words, self.unit()) {
+            (Some((Topic::Other, _)), _) => Topic::Other,
+            (_, Some(unit)) if unit::scale(unit, Time::EXPONENTS).is_ok() => Topic::Of(Role::Time),
+            (_, Some(_)) => Topic::Other,
+            (by_words, None) => by_words.map_or(Topic::Unknown, |&(topic, _)| topic),
+        }
+    }
+
     /// The SI value of the unit that the heading states, if it states one.
     pub(super) fn scale(&self, exponents: [f64; 7]) -> Result<Option<f64>, String> {
         let Some((_, stated)) = self.bracketed().or(self.suffixed()) else {
@@ -118,7 +196,7 @@ impl Heading {
 }
 
 /// The lower-case words of `pre_id`, `Pre ID` or `preId`.
-fn words(name: &str) -> Vec<String> {
+pub(super) fn words(name: &str) -> Vec<String> {
     let mut spaced = String::new();
     let mut after_lower_case = false;
     for c in name.chars() {

@@ -2,26 +2,26 @@
 
 use super::heading::Role;
 use super::number::Number;
+use super::pair::{EDGE, SPIKE};
 use super::text::COMMA_HINT;
-use super::{Cells, Column, DataFile, Header, Identifiers};
+use super::{Cells, Column, DataFile, Doubt, Header, Identifiers, NAMES_HINT, excerpt};
 use crate::Table;
 use crate::error::Result;
 use crate::limits::MAX_NEURONS;
 use crate::units::{Time, Value};
 
-/// An unnamed list with more columns than this, and fewer rows, was probably saved on its side.
-const USUAL_COLUMNS: usize = 4;
-
 impl DataFile {
     /// The source and target of each row, for [`Connect::pairs`](crate::Connect::pairs).
     ///
     /// The columns are found by names such as `i` and `j`, `pre` and `post`, or `source` and
-    /// `target`. Without a header they are the first two.
+    /// `target`. Without a header they are the first two. An entry of a Matrix Market file leads
+    /// from its row to its column, and its value is in the column `weight`.
     ///
     /// # Errors
-    /// If the columns are in doubt, or a cell is not an index.
+    /// If the columns are in doubt, the file looks like an adjacency matrix, or a cell is not an
+    /// index.
     pub fn edges(&self) -> Result<Vec<(usize, usize)>> {
-        let [sources, targets] = self.pair([Role::Source, Role::Target])?;
+        let [sources, targets] = self.pair(EDGE)?;
         Ok(zip(
             self.indices(sources, None)?,
             self.indices(targets, None)?,
@@ -37,7 +37,7 @@ impl DataFile {
         pre: &Identifiers,
         post: &Identifiers,
     ) -> Result<Vec<(usize, usize)>> {
-        let [sources, targets] = self.pair([Role::Source, Role::Target])?;
+        let [sources, targets] = self.pair(EDGE)?;
         Ok(zip(
             self.indices(sources, Some(pre))?,
             self.indices(targets, Some(post))?,
@@ -49,7 +49,9 @@ impl DataFile {
     /// # Errors
     /// If the columns are in doubt, or a cell is not an identifier.
     pub fn identifiers(&self) -> Result<Identifiers> {
-        let [sources, targets] = self.pair([Role::Source, Role::Target])?;
+        let [sources, targets] = self.pair(EDGE)?;
+        self.ensure_not_names(sources)?;
+        self.ensure_not_names(targets)?;
         let mut all = self.convert(sources, Number::whole)?;
         all.extend(self.convert(targets, Number::whole)?);
         all.sort_unstable();
@@ -66,7 +68,7 @@ impl DataFile {
     /// # Errors
     /// If the columns are in doubt, or a cell is not an index or a time.
     pub fn spikes(&self, unit: Time) -> Result<Vec<(usize, Time)>> {
-        let [neurons, times] = self.pair([Role::Neuron, Role::Time])?;
+        let [neurons, times] = self.pair(SPIKE)?;
         Ok(zip(
             self.indices(neurons, None)?,
             self.quantities(times, unit)?,
@@ -78,7 +80,7 @@ impl DataFile {
     /// # Errors
     /// If the columns are in doubt, or a cell is not one of the identifiers or a time.
     pub fn spikes_by_id(&self, cells: &Identifiers, unit: Time) -> Result<Vec<(usize, Time)>> {
-        let [neurons, times] = self.pair([Role::Neuron, Role::Time])?;
+        let [neurons, times] = self.pair(SPIKE)?;
         Ok(zip(
             self.indices(neurons, Some(cells))?,
             self.quantities(times, unit)?,
@@ -107,6 +109,7 @@ impl DataFile {
                 if may_be_decimal { COMMA_HINT } else { "" }
             )));
         };
+        self.ensure_table_is_certain()?;
         Ok(Table::new(interval, self.quantities(column, unit)?))
     }
 
@@ -115,6 +118,7 @@ impl DataFile {
     /// # Errors
     /// If a cell is not a number, or the times differ.
     pub fn table_by_neuron<T: Value>(&self, interval: Time, unit: T) -> Result<Table<T>> {
+        self.ensure_table_is_certain()?;
         let columns = self
             .table_columns(interval)?
             .into_iter()
@@ -124,9 +128,36 @@ impl DataFile {
         Ok(Table::by_neuron(interval, (0..self.row_count()).map(row)))
     }
 
+    fn ensure_table_is_certain(&self) -> Result<()> {
+        let doubts = &self.contents.doubts;
+        if doubts.contains(&Doubt::RowNames) {
+            return Err(self.error(
+                "may have R's row names in its first column: choose the columns of values with `select`",
+            ));
+        }
+        if doubts.contains(&Doubt::ColumnNumbers) {
+            return Err(self.error(
+                "starts with a row that could be data, or the column numbers that pandas writes as \
+                 a header: put names for the columns above it, or in its place",
+            ));
+        }
+        Ok(())
+    }
+
     /// The columns that hold values, after checking any that holds times.
     fn table_columns(&self, interval: Time) -> Result<Vec<&Column>> {
-        let columns = self.contents.columns.iter();
+        if matches!(*self.contents.cells, Cells::Matrix(_))
+            && self.contents.header != Header::Selected
+        {
+            return Err(self.error(
+                "is a Matrix Market file, which is read as edges: save a table as CSV or .npy",
+            ));
+        }
+        let columns = self
+            .contents
+            .columns
+            .iter()
+            .filter(|column| !column.labels_rows);
         let (times, values): (Vec<_>, Vec<_>) =
             columns.partition(|column| column.heading.plays(Role::Time));
         if values.is_empty() || self.row_count() == 0 {
@@ -158,7 +189,19 @@ impl DataFile {
         Err(self.error_at(row, column, &cause))
     }
 
+    fn ensure_not_names(&self, column: &Column) -> Result<()> {
+        let first = (self.row_count() > 0).then(|| self.text(0, column));
+        match first.flatten() {
+            Some(name) if !name.is_empty() && !self.has_numbers(column) => {
+                let cause = format!("`{}` is not a number; {NAMES_HINT}", excerpt(name));
+                Err(self.error_at(0, column, &cause))
+            }
+            _ => Ok(()),
+        }
+    }
+
     fn indices(&self, column: &Column, identifiers: Option<&Identifiers>) -> Result<Vec<usize>> {
+        self.ensure_not_names(column)?;
         self.convert(column, |number| {
             let whole = number.whole()?;
             match identifiers {
@@ -169,44 +212,6 @@ impl DataFile {
                 )),
             }
         })
-    }
-
-    /// The two columns that play these roles.
-    fn pair(&self, roles: [Role; 2]) -> Result<[&Column; 2]> {
-        let (columns, header) = (&self.contents.columns, self.contents.header);
-        let named = roles.map(|role| {
-            let playing =
-                (0..columns.len()).filter(|&position| columns[position].heading.plays(role));
-            playing.collect::<Vec<_>>()
-        });
-        let positions = match (header, &named[0][..], &named[1][..]) {
-            _ if columns.len() < 2 => None,
-            (Header::Selected, ..) => Some([0, 1]),
-            (_, &[first], &[second]) => Some([first, second]),
-            (Header::Missing, ..)
-                if columns.len() > USUAL_COLUMNS
-                    && (2..=USUAL_COLUMNS).contains(&self.row_count()) =>
-            {
-                let shape = format!("{} rows of {} columns", self.row_count(), columns.len());
-                return Err(self.error(format!(
-                    "has {shape}, so it may lie on its side: save it transposed, or name two columns with `select`"
-                )));
-            }
-            (Header::Missing | Header::Vague, [], []) => Some([0, 1]),
-            (_, [] | [0], [] | [1]) if columns.len() == 2 => Some([0, 1]),
-            (_, [1], []) | (_, [], [0]) if columns.len() == 2 => Some([1, 0]),
-            _ => None,
-        };
-        positions
-            .map(|positions| positions.map(|position| &columns[position]))
-            .ok_or_else(|| {
-                let [first, second] = roles.map(|role| role.words()[..3].join("/"));
-                self.error(format!(
-                    "needs one column called {first} and one called {second}, but has {}: \
-                 choose two with `select`",
-                    self.listing()
-                ))
-            })
     }
 }
 

@@ -1,16 +1,17 @@
-//! Reading tables of numbers. Bytes become [`Contents`] in `text` or `npy`; `data_file` hands out
-//! their columns, and `meaning` makes edges, spikes and stimuli of them.
+//! Reading tables of numbers. `format` picks the reader that turns bytes into [`Contents`].
+//! `data_file` hands out their columns, and `meaning` makes edges, spikes and stimuli of them, with
+//! the columns that `pair` chooses.
 
 mod data_file;
-mod decode;
+mod format;
 mod heading;
 mod identifiers;
-mod layout;
+mod matrix_market;
 mod meaning;
-mod npy;
-mod npy_header;
 mod number;
-mod records;
+mod numpy;
+mod pair;
+mod shape;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -22,13 +23,33 @@ pub use data_file::{ColumnKey, DataFile};
 pub use identifiers::Identifiers;
 pub use number::DecimalMark;
 
-/// A file in either format, as rows and columns.
+/// What to do about neurons that are named by text.
+const NAMES_HINT: &str = "neurons that are named by text cannot be read, so number them first, \
+                          as with `pandas.factorize`";
+
+/// A file in any format, as rows and columns.
 #[derive(Clone)]
 struct Contents {
     rows: usize,
     columns: Vec<Column>,
+    /// The row numbers of pandas or R, which have no position but can be asked for by name.
+    row_names: Option<Column>,
     header: Header,
+    doubts: Vec<Doubt>,
     cells: Arc<Cells>,
+}
+
+impl Contents {
+    fn new(rows: usize, columns: Vec<Column>, header: Header, cells: Cells) -> Self {
+        Self {
+            rows,
+            columns,
+            row_names: None,
+            header,
+            doubts: Vec::new(),
+            cells: Arc::new(cells),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -36,23 +57,50 @@ struct Column {
     heading: heading::Heading,
     /// Its position in the [`Cells`].
     position: usize,
+    /// Whether it holds identifiers in the place of row numbers. Tables leave such a column out.
+    labels_rows: bool,
+}
+
+impl Column {
+    fn all(headings: impl IntoIterator<Item = heading::Heading>) -> Vec<Self> {
+        let column = |(position, heading)| Self {
+            heading,
+            position,
+            labels_rows: false,
+        };
+        headings.into_iter().enumerate().map(column).collect()
+    }
 }
 
 /// Where the headings came from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Header {
     Missing,
-    /// They may say nothing: mere numbers, or a comment that has one word for each column.
-    Vague,
+    /// They only count the columns, as pandas' `0,1` and R's `V1,V2` do.
+    Numbered,
+    /// A comment that has one word for each column, and so may be a mere title.
+    Comment,
     Row,
     /// The user chose the columns and their order, which overrules their names.
     Selected,
 }
 
+/// A second way to read a file. The calls that it would change refuse, until the user selects.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Doubt {
+    /// The first column may be R's row names.
+    RowNames,
+    /// The first row may be pandas' column numbers.
+    ColumnNumbers,
+    /// This line above the data suggests that the first column plays this role.
+    ComesFirst(heading::Role, u64),
+}
+
 #[derive(Debug)]
 enum Cells {
     Text(text::TextCells),
-    Array(npy::ArrayCells),
+    Array(numpy::ArrayCells),
+    Matrix(Vec<matrix_market::Entry>),
 }
 
 /// Why a file cannot be read, worded to follow its name.

@@ -1,4 +1,9 @@
+mod comments;
+mod doubts;
+mod matrix_market;
 mod npy;
+mod npz;
+mod row_names;
 mod text;
 
 use super::DataFile;
@@ -28,6 +33,26 @@ fn expected() -> EdgeList {
         vec![(0, 1), (3, 2), (12, 0)],
         vec![0.5 * mV, -1.25 * mV, 2.0 * mV],
     )
+}
+
+/// `text`, whose cells are separated by spaces, with each other delimiter, encoding and mark.
+fn saved_again(text: &str) -> Vec<Vec<u8>> {
+    let utf16 = text.encode_utf16().flat_map(u16::to_le_bytes);
+    vec![
+        text.into(),
+        text.replace(' ', ",").into(),
+        text.replace(' ', "\t").replace('\n', "\r\n").into(),
+        text.replace(' ', ";").replace('.', ",").into(),
+        [0xFF, 0xFE].into_iter().chain(utf16).collect(),
+    ]
+}
+
+#[track_caller]
+fn assert_expected_however_saved(text: &str) {
+    for bytes in saved_again(text) {
+        let shown = String::from_utf8_lossy(&bytes).into_owned();
+        assert_eq!(edge_list(bytes).expect(&shown), expected(), "{shown}");
+    }
 }
 
 #[track_caller]

@@ -1,13 +1,16 @@
 //! Splits text into rows of cells, and finds the delimiter to do it with.
 
-use super::number::{DecimalMark, is_number};
+use crate::io::read::number::{DecimalMark, is_number};
 
 /// How many lines are looked at to find a file's layout.
-pub(super) const SAMPLE: usize = 1000;
+pub(in crate::io::read) const SAMPLE: usize = 1000;
+
+/// The delimiters, in the order in which they are tried.
+pub(in crate::io::read) const DELIMITERS: &[u8] = b"\t;|, ";
 
 /// One row of a file that is not empty.
 #[derive(Clone, Debug)]
-pub(super) struct Record {
+pub(in crate::io::read) struct Record {
     /// The line on which it starts, from 1.
     pub line: u64,
     pub cells: csv::StringRecord,
@@ -15,7 +18,7 @@ pub(super) struct Record {
 
 impl Record {
     /// The number of cells, without the empty ones that spreadsheets pad rows with.
-    pub(super) fn width(&self) -> usize {
+    pub(in crate::io::read) fn width(&self) -> usize {
         self.cells.len()
             - self
                 .cells
@@ -25,11 +28,16 @@ impl Record {
                 .count()
     }
 
+    /// Whether a header with this many names could stand over it.
+    pub(super) fn fits(&self, headings: usize) -> bool {
+        (self.width()..=self.cells.len()).contains(&headings)
+    }
+
     pub(super) fn numbers(&self) -> usize {
         self.cells.iter().filter(|cell| is_number(cell)).count()
     }
 
-    pub(super) fn filled(&self) -> impl Iterator<Item = &str> {
+    pub(in crate::io::read) fn filled(&self) -> impl Iterator<Item = &str> {
         self.cells.iter().filter(|cell| !cell.is_empty())
     }
 }
@@ -46,8 +54,14 @@ pub(super) fn comment(line: &str) -> Option<&str> {
     (!is_error).then_some(text)
 }
 
+/// The words of `line`, whichever delimiter and quotes it was saved with.
+pub(in crate::io::read) fn words_of(line: &str) -> impl Iterator<Item = &str> {
+    line.split(|c: char| c.is_whitespace() || ",;|\"".contains(c))
+        .filter(|word| !word.is_empty())
+}
+
 /// `text` with its comments emptied, so that a quote in one cannot swallow the lines after it.
-pub(super) fn without_comments(text: &str, delimiter: u8) -> String {
+pub(in crate::io::read) fn without_comments(text: &str, delimiter: u8) -> String {
     let mut data = String::with_capacity(text.len());
     for line in text.lines() {
         if comment(line).is_none() {
@@ -63,7 +77,7 @@ pub(super) fn without_comments(text: &str, delimiter: u8) -> String {
 }
 
 /// The rows of `text`. A run of spaces counts as one delimiter.
-pub(super) fn records(text: &str, delimiter: u8) -> impl Iterator<Item = Record> {
+pub(in crate::io::read) fn records(text: &str, delimiter: u8) -> impl Iterator<Item = Record> {
     let mut builder = csv::ReaderBuilder::new();
     builder
         .has_headers(false)
@@ -143,12 +157,12 @@ fn vote(line: &str, candidates: &[u8]) -> Option<(u8, usize)> {
 }
 
 /// The delimiter of the lines that hold numbers. Titles and headings may use another.
-pub(super) fn delimiter(text: &str, mark: Option<DecimalMark>) -> u8 {
+pub(in crate::io::read) fn delimiter(text: &str, mark: Option<DecimalMark>) -> u8 {
     let commas_are_decimal = mark == Some(DecimalMark::Comma) && !text.contains(",\"");
     let candidates: &[u8] = if commas_are_decimal {
         b"\t;| "
     } else {
-        b"\t;|, "
+        DELIMITERS
     };
     let lines = text
         .lines()

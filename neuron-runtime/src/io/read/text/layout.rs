@@ -1,9 +1,14 @@
 //! Tells a text file's title from its header, and both from its data.
 
-use super::heading::{Heading, Role};
-use super::number::is_number;
-use super::records::{Record, comment, records};
-use super::{Fault, Header, unit};
+use super::preamble::Preamble;
+use super::records::{DELIMITERS, Record, records};
+use super::row_names::{FirstColumn, first_column};
+use crate::io::read::heading::{Heading, Role};
+use crate::io::read::number::is_number;
+use crate::io::read::{Doubt, Fault, Header, NAMES_HINT, unit};
+
+/// A first row that counts this many columns is more likely pandas' header than data.
+const MANY_COLUMN_NUMBERS: usize = 4;
 
 /// Where the data of a text file starts, and what its columns are called.
 pub(super) struct Layout {
@@ -12,6 +17,7 @@ pub(super) struct Layout {
     /// One for each column. They are empty if there is no header.
     pub headings: Vec<Heading>,
     pub header: Header,
+    pub doubts: Vec<Doubt>,
 }
 
 /// Finds the layout from `sample`, the first records of `text`.
@@ -28,26 +34,97 @@ pub(super) fn layout(text: &str, sample: &[Record]) -> Result<Layout, Fault> {
             || (is_as_wide && (above.numbers() > 0 || above.filled().all(is_failed_value)))
     };
     let skip = typical - sample[..typical].iter().rev().take_while(is_data).count();
-    if let Some(header) = header_of_numbers(&sample[skip..]) {
+    let (above, rows) = sample.split_at(skip);
+    let last_line = sample[sample.len() - 1].line as usize;
+    let lines: Vec<&str> = text.lines().take(last_line).collect();
+    let preamble = Preamble::new(&lines[..rows[0].line as usize - 1]);
+    let mut doubts = preamble.doubts();
+    if let Some(header) = header_of_numbers(rows) {
+        let (skip, headings) = (skip + 1, headings(&rows[0]));
         return Ok(Layout {
-            skip: skip + 1,
-            headings: headings(&sample[skip]),
+            skip,
+            headings,
             header,
+            doubts,
         });
     }
-    let (headings, header) = if let Some(headings) = header_row(text, &sample[..skip], row)? {
-        (headings, Header::Row)
-    } else if let Some(headings) = commented_header(text, sample[skip].line, row)? {
-        (headings, Header::Vague)
+    let first_column = first_column(above.last(), rows, row.width(), &lines);
+    let (headings, header) = match first_column {
+        FirstColumn::RowNames(Some(ref headings)) => {
+            ([&[Heading::default()], &headings[..]].concat(), Header::Row)
+        }
+        _ => match header(&lines, &preamble, above, row)? {
+            Some(found) => found,
+            None if matches!(first_column, FirstColumn::RowNames(None)) => {
+                (vec![Heading::default(); row.width()], Header::Numbered)
+            }
+            None => {
+                doubts.extend(doubt_of_first_row(rows)?);
+                (vec![Heading::default(); row.width()], Header::Missing)
+            }
+        },
+    };
+    if header != Header::Row && matches!(first_column, FirstColumn::InDoubt) {
+        doubts.push(Doubt::RowNames);
+    }
+    let unnamed = headings
+        .iter()
+        .take_while(|heading| heading.text.is_empty())
+        .count();
+    let header = if is_numbered(&headings[unnamed..]) {
+        Header::Numbered
     } else {
-        ensure_first_row_is_data(&sample[skip..])?;
-        (vec![Heading::default(); row.width()], Header::Missing)
+        header
     };
     Ok(Layout {
         skip,
         headings,
         header,
+        doubts,
     })
+}
+
+/// The headings over `row`: those of the last record `above` it, or else those of the preamble.
+fn header(
+    lines: &[&str],
+    preamble: &Preamble<'_>,
+    above: &[Record],
+    row: &Record,
+) -> Result<Option<(Vec<Heading>, Header)>, Fault> {
+    let in_row = header_row(lines, above, row);
+    if let Ok(Some(headings)) = &in_row
+        && is_telling(headings)
+    {
+        return Ok(Some((headings.clone(), Header::Row)));
+    }
+    let last_record = above.last().map_or(0, |record| record.line);
+    let is_rule = |headings: &[Heading]| {
+        let mut signs = headings.iter().flat_map(|heading| heading.text.chars());
+        !signs.any(char::is_alphanumeric)
+    };
+    Ok(match (in_row, preamble.header(row)) {
+        (_, Ok(Some(found))) if found.line >= last_record && is_telling(&found.headings) => {
+            Some((found.headings, Header::Comment))
+        }
+        (Ok(Some(headings)), Ok(Some(found))) if is_rule(&headings) => {
+            Some((found.headings, Header::Comment))
+        }
+        (Ok(Some(headings)), _) => Some((headings, Header::Row)),
+        (Err(fault), _) | (_, Err(fault)) => return Err(fault),
+        (_, Ok(Some(found))) => Some((found.headings, Header::Comment)),
+        (_, Ok(None)) => preamble
+            .last_comment(row)?
+            .map(|headings| (headings, Header::Comment)),
+    })
+}
+
+/// Whether these are the names that R makes up for columns that have none: `V1`, `V2` and so on.
+pub(super) fn is_numbered(headings: &[Heading]) -> bool {
+    let count_with = |letter| {
+        let mut numbered = headings.iter().zip(1..);
+        numbered.all(|(heading, number)| heading.text == format!("{letter}{number}"))
+    };
+    !headings.is_empty() && (count_with('V') || count_with('X'))
 }
 
 /// Whether `cell` stands where a number should, as `n/a` or `about 0.5` do. In a file of one
@@ -74,8 +151,7 @@ fn first_typical_row(sample: &[Record]) -> Option<usize> {
 
 /// A header alone is an empty list, such as the spikes of a silent network.
 fn without_data(text: &str, sample: &[Record]) -> Result<Layout, Fault> {
-    let last_comment =
-        || resplit(text.lines().rev().find_map(comment)?).find(|headings| is_telling(headings));
+    let last_comment = || Preamble::new(&text.lines().collect::<Vec<_>>()).header_alone();
     match sample
         .last()
         .map_or_else(last_comment, |record| Some(headings(record)))
@@ -84,8 +160,12 @@ fn without_data(text: &str, sample: &[Record]) -> Result<Layout, Fault> {
             skip: sample.len(),
             headings,
             header: Header::Row,
+            doubts: Vec::new(),
         }),
-        _ => Err(Fault::of_file("has no numbers in it")),
+        Some(_) => Err(Fault::of_file(format!(
+            "has no numbers in it; {NAMES_HINT}"
+        ))),
+        None => Err(Fault::of_file("has no numbers in it")),
     }
 }
 
@@ -103,33 +183,38 @@ fn header_of_numbers(rows: &[Record]) -> Option<Header> {
     };
     let corner = &first.cells[0];
     if corner.is_empty() && !second.cells[0].is_empty() && counts_up(first, 1) {
-        return Some(Header::Vague);
+        return Some(Header::Numbered);
     }
     Heading::new(corner)
         .plays(Role::Time)
         .then_some(Header::Row)
 }
 
-/// Refuses a first row of `0,1,2` over floats: what writes `1.0` below would not have written `1`
-/// there, unless as the name of a column.
-fn ensure_first_row_is_data(rows: &[Record]) -> Result<(), Fault> {
+/// Judges a first row of `0,1,2`, which pandas writes over columns that have no names. Over a
+/// column of floats it is refused: what writes a decimal mark in every other row would hardly have
+/// left it out there.
+fn doubt_of_first_row(rows: &[Record]) -> Result<Option<Doubt>, Fault> {
     let [first, rest @ ..] = rows else {
-        return Ok(());
+        return Ok(None);
     };
+    if rest.is_empty() || !counts_up(first, 0) {
+        return Ok(None);
+    }
     let is_float_column = |column: usize| {
-        let mut cells = rest.iter().map(|row| row.cells.get(column).unwrap_or(""));
-        cells.clone().all(|cell| cell.contains('.')) && cells.any(|cell| cell.ends_with(".0"))
+        let cells = rest.iter().filter_map(|row| row.cells.get(column));
+        let mut numbers = cells.filter(|cell| is_number(cell)).peekable();
+        numbers.peek().is_some() && numbers.all(|cell| cell.contains(['.', ',', 'e', 'E']))
     };
-    if rest.len() > 1 && counts_up(first, 0) && (0..first.width()).any(is_float_column) {
+    if (rest.len() > 1 || first.width() > 2) && (0..first.width()).any(is_float_column) {
         let cause = "this could be data, or the column numbers that pandas writes as a header: \
                      put names for the columns above it, or in its place";
         return Err(Fault::at(first.line, cause));
     }
-    Ok(())
+    Ok((first.width() >= MANY_COLUMN_NUMBERS).then_some(Doubt::ColumnNumbers))
 }
 
 /// The headings in a row. A unit that a space has cut off goes back to its name.
-fn headings(record: &Record) -> Vec<Heading> {
+pub(super) fn headings(record: &Record) -> Vec<Heading> {
     let mut texts: Vec<String> = Vec::new();
     for cell in record.cells.iter().take(record.width()) {
         match texts.last_mut() {
@@ -141,15 +226,15 @@ fn headings(record: &Record) -> Vec<Heading> {
 }
 
 /// `line` as headings under each delimiter: `numpy.savetxt` writes a header just as it was given.
-fn resplit(line: &str) -> impl Iterator<Item = Vec<Heading>> {
-    b"\t;|, "
+pub(super) fn resplit(line: &str) -> impl Iterator<Item = Vec<Heading>> {
+    DELIMITERS
         .iter()
         .filter_map(move |&delimiter| records(line, delimiter).next())
         .map(|record| headings(&record))
 }
 
 /// Whether these are clearly the names of columns, and not the words of a title.
-fn is_telling(headings: &[Heading]) -> bool {
+pub(super) fn is_telling(headings: &[Heading]) -> bool {
     let known = headings
         .iter()
         .filter(|heading| heading.plays_any_role())
@@ -158,19 +243,20 @@ fn is_telling(headings: &[Heading]) -> bool {
 }
 
 /// The first of `splits` that has a heading for each cell of `row`. `None` if they are a title.
-fn fitting(
+pub(super) fn fitting(
     splits: Vec<Vec<Heading>>,
     line: u64,
     row: &Record,
 ) -> Result<Option<Vec<Heading>>, Fault> {
-    let fits = |headings: &Vec<Heading>| (row.width()..=row.cells.len()).contains(&headings.len());
+    let fits = |headings: &Vec<Heading>| row.fits(headings.len());
     let is_misfit =
         |headings: &&Vec<Heading>| is_telling(headings) && headings.len() <= row.width() + 1;
     match splits.iter().find(is_misfit) {
         Some(headings) if !splits.iter().any(fits) => Err(Fault::at(
             line,
             format!(
-                "the header names {} columns, but line {} has {}",
+                "the header names {} columns, but line {} has {}: give each column one name, \
+                 also one of row numbers",
                 headings.len(),
                 row.line,
                 row.width()
@@ -180,7 +266,11 @@ fn fitting(
     }
 }
 
-fn header_row(text: &str, above: &[Record], row: &Record) -> Result<Option<Vec<Heading>>, Fault> {
+fn header_row(
+    lines: &[&str],
+    above: &[Record],
+    row: &Record,
+) -> Result<Option<Vec<Heading>>, Fault> {
     if let [.., names, units] = above
         && names.filled().count() >= row.width().min(2)
         && let Some(headings) = with_row_of_units(names, units)
@@ -190,7 +280,7 @@ fn header_row(text: &str, above: &[Record], row: &Record) -> Result<Option<Vec<H
     let Some(last) = above.last() else {
         return Ok(None);
     };
-    let line = text.lines().nth(last.line as usize - 1).unwrap_or("");
+    let line = lines[last.line as usize - 1];
     let otherwise = resplit(line).filter(|headings| is_telling(headings));
     fitting(
         std::iter::once(headings(last)).chain(otherwise).collect(),
@@ -230,22 +320,4 @@ fn with_row_of_units(names: &Record, units: &Record) -> Option<Vec<Heading>> {
             .map(join)
             .collect(),
     )
-}
-
-/// The header that `numpy.savetxt` puts in a comment just above the data.
-fn commented_header(
-    text: &str,
-    data_line: u64,
-    row: &Record,
-) -> Result<Option<Vec<Heading>>, Fault> {
-    let above = text
-        .lines()
-        .zip(1..data_line)
-        .filter(|(line, _)| !line.trim().is_empty());
-    let Some((line, number)) = above.last() else {
-        return Ok(None);
-    };
-    comment(line).map_or(Ok(None), |line| {
-        fitting(resplit(line).collect(), number, row)
-    })
 }

@@ -1,13 +1,20 @@
 //! Reads delimited text into columns.
 
-use std::sync::Arc;
+mod decode;
+mod layout;
+mod preamble;
+pub(super) mod records;
+mod row_names;
 
-use super::decode::decode;
+pub(super) use self::decode::decode;
+use self::layout::{Layout, layout};
+use self::records::{Record, SAMPLE, delimiter, records, without_comments};
 use super::heading::Heading;
-use super::layout::{Layout, layout};
 use super::number::{self, DecimalMark, Number};
-use super::records::{Record, SAMPLE, delimiter, records, without_comments};
 use super::{Cells, Column, Contents, Fault, Header};
+
+/// No data frame has this many rows, so a row name this large is an identifier.
+const LEAST_IDENTIFIER: f64 = 1e9;
 
 /// The cells of a text file, row by row. They stay text until a column is asked for, so that
 /// columns of names and remarks do no harm.
@@ -23,6 +30,28 @@ pub(super) struct TextCells {
 }
 
 impl TextCells {
+    /// Stores `rows`, each of which must have `width` cells.
+    pub(super) fn new(
+        rows: impl Iterator<Item = Record>,
+        width: usize,
+        delimiter: u8,
+        mark: Option<DecimalMark>,
+    ) -> Result<Self, Fault> {
+        let mut cells = Self {
+            width,
+            ..Self::default()
+        };
+        for record in rows {
+            cells.push(&record, delimiter)?;
+        }
+        cells.mark = mark.or_else(|| cells.find_mark(delimiter));
+        Ok(cells)
+    }
+
+    pub(super) fn rows(&self) -> usize {
+        self.lines.len()
+    }
+
     fn cell(&self, position: usize) -> &str {
         let start = position
             .checked_sub(1)
@@ -30,12 +59,12 @@ impl TextCells {
         &self.text[start..self.ends[position]]
     }
 
-    pub(super) fn number(&self, row: usize, column: usize) -> Result<Number, String> {
-        number::parse(self.cell(row * self.width + column), self.mark)
+    pub(super) fn text(&self, row: usize, column: usize) -> &str {
+        self.cell(row * self.width + column)
     }
 
-    pub(super) fn is_number(&self, row: usize, column: usize) -> bool {
-        number::is_number(self.cell(row * self.width + column))
+    pub(super) fn number(&self, row: usize, column: usize) -> Result<Number, String> {
+        number::parse(self.text(row, column), self.mark)
     }
 
     pub(super) fn line(&self, row: usize) -> u64 {
@@ -46,6 +75,11 @@ impl TextCells {
         (column..self.ends.len())
             .step_by(self.width)
             .all(|position| self.cell(position).is_empty())
+    }
+
+    fn has_identifiers(&self, column: usize) -> bool {
+        let mut numbers = (0..self.rows()).flat_map(|row| self.number(row, column));
+        numbers.any(|number| number.value() >= LEAST_IDENTIFIER)
     }
 
     fn push(&mut self, record: &Record, delimiter: u8) -> Result<(), Fault> {
@@ -70,7 +104,7 @@ impl TextCells {
         {
             return Some("a quote opens here, and takes in the rows below it".to_owned());
         }
-        if (record.width()..=record.cells.len()).contains(&self.width) {
+        if record.fits(self.width) {
             return None;
         }
         let hint = if delimiter == b',' && record.width().max(self.width) == 2 {
@@ -105,8 +139,25 @@ fn is_row_index(heading: &Heading) -> bool {
     heading.text.is_empty() || heading.text.starts_with("Unnamed: ")
 }
 
-pub(super) fn read(bytes: &[u8], mark: Option<DecimalMark>) -> Result<Contents, Fault> {
-    let text = decode(bytes).map_err(Fault::of_file)?;
+/// Turns the `%` of the comments that open a file from MATLAB into `#`.
+fn unify_comments(text: &mut String) {
+    let is_opening = |line: &&str| {
+        let is_heading = line.starts_with("%,") || line.starts_with("%;");
+        line.starts_with(['%', '#', '\n']) && !is_heading
+    };
+    let opening: Vec<&str> = text.split_inclusive('\n').take_while(is_opening).collect();
+    let unified: String = opening
+        .into_iter()
+        .flat_map(|line| {
+            line.strip_prefix('%')
+                .map_or(["", line], |rest| ["#", rest])
+        })
+        .collect();
+    text.replace_range(..unified.len(), &unified);
+}
+
+pub(super) fn read(mut text: String, mark: Option<DecimalMark>) -> Result<Contents, Fault> {
+    unify_comments(&mut text);
     let delimiter = delimiter(&text, mark);
     let data = without_comments(&text, delimiter);
     let mut rows = records(&data, delimiter);
@@ -115,30 +166,37 @@ pub(super) fn read(bytes: &[u8], mark: Option<DecimalMark>) -> Result<Contents, 
         skip,
         headings,
         header,
+        doubts,
     } = layout(&text, &sample)?;
+    let rows = sample.into_iter().skip(skip).chain(rows);
+    let cells = TextCells::new(rows, headings.len(), delimiter, mark)?;
 
-    let mut cells = TextCells {
-        width: headings.len(),
-        ..TextCells::default()
-    };
-    for record in sample.into_iter().skip(skip).chain(rows) {
-        cells.push(&record, delimiter)?;
-    }
-    cells.mark = mark.or_else(|| cells.find_mark(delimiter));
-
-    let is_margin = |column: &Column| {
+    let mut columns = Column::all(headings);
+    let is_margin = |column: &&Column| {
         is_row_index(&column.heading)
             && (header != Header::Missing || cells.is_empty_column(column.position))
     };
-    let columns = headings
-        .into_iter()
-        .enumerate()
-        .map(|(position, heading)| Column { heading, position });
-    let columns = columns.skip_while(is_margin).collect();
+    let margin = match columns.iter().take_while(is_margin).count() {
+        // R can write row names with no header at all.
+        all if all == columns.len() && header == Header::Numbered => 1,
+        margin => margin,
+    };
+    let mut margin: Vec<Column> = columns.drain(..margin).collect();
+    margin.retain(|column| !cells.is_empty_column(column.position));
+    let identifiers = margin
+        .iter()
+        .filter(|column| cells.has_identifiers(column.position));
+    columns.splice(
+        ..0,
+        identifiers.map(|column| Column {
+            labels_rows: true,
+            ..column.clone()
+        }),
+    );
     Ok(Contents {
-        rows: cells.lines.len(),
-        columns,
-        header,
-        cells: Arc::new(Cells::Text(cells)),
+        // A frame that was saved twice has its first row numbers in the last such column.
+        row_names: margin.pop(),
+        doubts,
+        ..Contents::new(cells.rows(), columns, header, Cells::Text(cells))
     })
 }

@@ -1,24 +1,7 @@
 //! Turns the bytes of a text file into a string whose lines end in `\n`.
 
-/// What files that are often mistaken for CSV start with, and what to do about them.
-const OTHER_FORMATS: [(&[u8], &str); 4] = [
-    (
-        b"PK\x03\x04",
-        "is a zip archive, such as .xlsx or .npz: save it as CSV or .npy",
-    ),
-    (b"\xD0\xCF\x11\xE0", "is an Excel workbook: save it as CSV"),
-    (b"\x1F\x8B", "is compressed with gzip: unpack it first"),
-    (b"\x89HDF", "is an HDF5 file: save its data as CSV or .npy"),
-];
-
 /// The text of a file, or why it has none.
-pub(super) fn decode(bytes: &[u8]) -> Result<String, &'static str> {
-    if let Some((_, advice)) = OTHER_FORMATS
-        .iter()
-        .find(|(magic, _)| bytes.starts_with(magic))
-    {
-        return Err(advice);
-    }
+pub(in crate::io::read) fn decode(bytes: &[u8]) -> Result<String, &'static str> {
     let text = match bytes {
         [0xFF, 0xFE, 0, 0, ..] => utf32(bytes, u32::from_le_bytes)?,
         [0, 0, 0xFE, 0xFF, ..] => utf32(bytes, u32::from_be_bytes)?,
@@ -31,7 +14,9 @@ pub(super) fn decode(bytes: &[u8]) -> Result<String, &'static str> {
         },
     };
     if text.contains('\0') {
-        return Err("is neither text nor a .npy array");
+        return Err(
+            "is neither text nor a NumPy array: unpack it, or save its data as CSV or .npy",
+        );
     }
     // Files that were joined have byte-order marks in the middle, and DOS ends a file with ^Z.
     let mut text = text.replace(['\u{FEFF}', '\u{1A}'], "");

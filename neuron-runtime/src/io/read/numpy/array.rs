@@ -1,26 +1,24 @@
 //! Reads a `.npy` array into columns. Cells are decoded in place, so no size in the header leads
 //! to an allocation before it has been checked against the file.
 
-use std::sync::Arc;
-
-use super::heading::Heading;
-use super::npy_header::{self, NpyHeader};
-use super::number::Number;
-use super::{Cells, Column, Contents, Fault, Header, excerpt};
+use super::header::{self, NpyHeader};
+use crate::io::read::heading::Heading;
+use crate::io::read::number::Number;
+use crate::io::read::{Cells, Column, Contents, Fault, Header, excerpt};
 
 /// An array with no rows has no bytes that could show its width to be false.
 const MAX_COLUMNS_WITHOUT_ROWS: usize = 1 << 16;
 
 /// The type of one value, such as `<f8`.
 #[derive(Clone, Copy, Debug)]
-struct Scalar {
+pub(super) struct Scalar {
     kind: char,
-    size: usize,
+    pub size: usize,
     big_endian: bool,
 }
 
 impl Scalar {
-    fn parse(code: &str) -> Option<Self> {
+    pub(super) fn parse(code: &str) -> Option<Self> {
         let mut letters = code.trim_start_matches(['<', '>', '|', '=']).chars();
         let (kind, count) = (letters.next()?, letters.as_str().parse::<usize>().ok()?);
         let size = if kind == 'U' {
@@ -42,7 +40,25 @@ impl Scalar {
         )
     }
 
-    fn decode(self, bytes: &[u8]) -> Result<Number, String> {
+    /// One of NumPy's strings, which are UTF-32 padded with zeros.
+    pub(super) fn decode_text(self, bytes: &[u8]) -> Option<String> {
+        let unit = if self.big_endian {
+            u32::from_be_bytes
+        } else {
+            u32::from_le_bytes
+        };
+        let (units, _) = bytes
+            .get(..self.size)
+            .filter(|_| self.kind == 'U')?
+            .as_chunks();
+        let units = units.iter().copied().map(unit);
+        units
+            .take_while(|&unit| unit != 0)
+            .map(char::from_u32)
+            .collect()
+    }
+
+    pub(super) fn decode(self, bytes: &[u8]) -> Result<Number, String> {
         if !self.is_number() {
             return Err("the field does not hold numbers that can be read".to_owned());
         }
@@ -96,20 +112,30 @@ fn half_precision(bits: u64) -> f64 {
     }
 }
 
-/// The bytes of an array, and how to find a cell in them.
-#[derive(Debug)]
-pub(super) struct ArrayCells {
-    bytes: Vec<u8>,
-    /// The type of each column, and where its first value lies.
-    columns: Vec<(Scalar, usize)>,
+/// Where the values of one column lie.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Place {
+    pub scalar: Scalar,
+    pub start: usize,
     /// The bytes from one row to the next.
-    stride: usize,
+    pub stride: usize,
+}
+
+/// The bytes of one or more arrays, and the place of each column in them.
+#[derive(Debug)]
+pub(in crate::io::read) struct ArrayCells {
+    pub(super) bytes: Vec<u8>,
+    pub(super) places: Vec<Place>,
 }
 
 impl ArrayCells {
-    pub(super) fn number(&self, row: usize, column: usize) -> Result<Number, String> {
-        let (scalar, start) = self.columns[column];
-        scalar.decode(&self.bytes[start + row * self.stride..])
+    pub(in crate::io::read) fn number(&self, row: usize, column: usize) -> Result<Number, String> {
+        let Place {
+            scalar,
+            start,
+            stride,
+        } = self.places[column];
+        scalar.decode(&self.bytes[start + row * stride..])
     }
 }
 
@@ -166,10 +192,10 @@ fn extent(header: &NpyHeader<'_>, item: usize, available: usize) -> Result<(usiz
     Ok((rows, width))
 }
 
-pub(super) fn read(bytes: Vec<u8>) -> Result<Contents, Fault> {
+pub(in crate::io::read) fn read(bytes: Vec<u8>) -> Result<Contents, Fault> {
     let unreadable =
         || Fault::of_file("has a .npy header that is damaged, or describes nested records");
-    let (header, start) = npy_header::parse(&bytes).ok_or_else(unreadable)?;
+    let (header, start) = header::parse(&bytes).ok_or_else(unreadable)?;
     let scalars = scalars(&header).map_err(Fault::of_file)?;
     let item = scalars
         .iter()
@@ -182,17 +208,18 @@ pub(super) fn read(bytes: Vec<u8>) -> Result<Contents, Fault> {
     } else {
         (width * item, item)
     };
-    let (mut places, mut columns) = (Vec::new(), Vec::new());
+    let (mut places, mut headings) = (Vec::new(), Vec::new());
     for item_column in 0..width {
         let mut offset = start + item_column * spacing;
         for (&scalar, &(name, _)) in scalars.iter().zip(&header.fields) {
             // A field of kind `V` is padding.
             if scalar.kind != 'V' {
-                columns.push(Column {
-                    heading: Heading::new(name),
-                    position: places.len(),
+                headings.push(Heading::new(name));
+                places.push(Place {
+                    scalar,
+                    start: offset,
+                    stride,
                 });
-                places.push((scalar, offset));
             }
             offset = offset.saturating_add(scalar.size);
         }
@@ -202,15 +229,6 @@ pub(super) fn read(bytes: Vec<u8>) -> Result<Contents, Fault> {
     } else {
         Header::Missing
     };
-    let cells = Arc::new(Cells::Array(ArrayCells {
-        bytes,
-        columns: places,
-        stride,
-    }));
-    Ok(Contents {
-        rows,
-        columns,
-        header,
-        cells,
-    })
+    let cells = Cells::Array(ArrayCells { bytes, places });
+    Ok(Contents::new(rows, Column::all(headings), header, cells))
 }
