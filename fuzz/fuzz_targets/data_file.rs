@@ -29,6 +29,7 @@ fn read(bytes: Vec<u8>) {
         file.edges().map(|edges| edges.len()),
         file.spikes(ms).map(|spikes| spikes.len()),
         file.values("w", mV).map(|values| values.len()),
+        file.whole_numbers("index").map(|values| values.len()),
         file.values(2, 1).map(|values| values.len()),
     ];
     assert!(lengths.into_iter().flatten().all(|len| len == file.row_count()));

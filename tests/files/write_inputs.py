@@ -15,6 +15,7 @@ SAVETXT_OPTIONS: list[dict[str, Any]] = [
     {"delimiter": ","},
     {"delimiter": "\t", "fmt": "%g", "header": "i\tj\tw"},
     {"header": "made by a script\ni,j,w", "footer": "the end"},
+    {"header": "Columns: pre post weight\n-----"},
     {"header": "i j w", "comments": "", "fmt": "%8.3f", "newline": "\r\n"},
 ]
 TO_CSV_OPTIONS: list[dict[str, Any]] = [

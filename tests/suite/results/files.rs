@@ -60,6 +60,33 @@ fn states_have_a_column_with_a_unit_for_each_neuron() {
 }
 
 #[test]
+fn each_monitor_reads_back_the_same_from_npz_as_from_csv() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str, extension| folder.path().join(name).with_extension(extension);
+    let (mut net, cells) = dice(7);
+    let spikes = net.record_spikes(cells).unwrap();
+    let rate = net.record_rate(cells).unwrap();
+    let x = net
+        .record_state(cells, Dice::x, Sampling::every(1.0 * ms).of([5, 2]))
+        .unwrap();
+    net.run(3.0 * ms).unwrap();
+    for extension in ["npz", "csv"] {
+        net.save(spikes, path("spikes", extension)).unwrap();
+        net.save(rate, path("rate", extension)).unwrap();
+        net.save(x, path("x", extension)).unwrap();
+    }
+    let both =
+        |name| ["npz", "csv"].map(|extension| DataFile::open(path(name, extension)).unwrap());
+
+    let [npz, csv] = both("spikes").map(|file| file.spikes(ms).unwrap());
+    assert_eq!((npz.len(), npz), (net[spikes].len(), csv));
+    let [npz, csv] = both("rate").map(|file| file.values("rate", kHz).unwrap());
+    assert_eq!((npz.len(), npz), (30, csv));
+    let [npz, csv] = both("x").map(|file| file.values("x_2", mV).unwrap());
+    assert_eq!((npz[2].value_in(mV).round(), npz), (2020.0, csv));
+}
+
+#[test]
 fn a_save_that_fails_says_why() {
     let folder = tempfile::tempdir().unwrap();
     let (mut net, cells) = dice(1);

@@ -24,6 +24,7 @@ fn row_names_are_no_sources() {
         assert_expected_however_saved(&text);
     }
     for text in [
+        named("\"V1 V2 V3\"\n", ["1", "2", "3"]),
         named("V1 V2 V3\n", ["4", "2", "9"]),
         named("\"\" \"V1\" \"V2\" \"V3\"\n", ["\"1\"", "\"2\"", "\"3\""]).replace(' ', ","),
     ] {
@@ -43,6 +44,8 @@ fn row_names_are_no_sources() {
 fn what_may_be_row_names_is_refused() {
     for text in [
         named("a b c\n", ["1", "2", "3"]),
+        named("a b c\n", ["0", "1", "2"]).replace(' ', ","),
+        named("\"\" \"a\" \"b\" \"c\"\n", ["0", "1", "2"]),
         named(" a b c\n", ["0", "1", "2"]),
         named("", ["\"7\"", "\"2\"", "\"40\""]),
     ] {
@@ -69,6 +72,8 @@ fn a_short_title_or_quoted_indices_are_no_sign_of_row_names() {
     ] {
         assert_eq!(edge_list(text).expect(text), expected());
     }
+    let ring = open("Edge list\n0 1 5\n1 2 7\n2 0 3\n").unwrap();
+    assert_eq!(ring.edges().unwrap(), [(0, 1), (1, 2), (2, 0)]);
     let spikes = open("\"1\",0.5\n\"2\",4\n").unwrap().spikes(ms);
     assert_eq!(spikes.unwrap(), [(1, 0.5 * ms), (2, 4.0 * ms)]);
 }

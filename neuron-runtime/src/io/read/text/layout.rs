@@ -122,7 +122,11 @@ fn header(
 pub(super) fn is_numbered(headings: &[Heading]) -> bool {
     let count_with = |letter| {
         let mut numbered = headings.iter().zip(1..);
-        numbered.all(|(heading, number)| heading.text == format!("{letter}{number}"))
+        numbered.all(|(heading, number)| {
+            heading
+                .text
+                .eq_ignore_ascii_case(&format!("{letter}{number}"))
+        })
     };
     !headings.is_empty() && (count_with('V') || count_with('X'))
 }
@@ -197,7 +201,9 @@ fn doubt_of_first_row(rows: &[Record]) -> Result<Option<Doubt>, Fault> {
     let [first, rest @ ..] = rows else {
         return Ok(None);
     };
-    if rest.is_empty() || !counts_up(first, 0) {
+    let is_own_position =
+        |(position, cell): (usize, &str)| cell.replace(',', ".").parse() == Ok(position as f64);
+    if rest.is_empty() || !first.filled().enumerate().all(is_own_position) {
         return Ok(None);
     }
     let is_float_column = |column: usize| {
@@ -205,7 +211,10 @@ fn doubt_of_first_row(rows: &[Record]) -> Result<Option<Doubt>, Fault> {
         let mut numbers = cells.filter(|cell| is_number(cell)).peekable();
         numbers.peek().is_some() && numbers.all(|cell| cell.contains(['.', ',', 'e', 'E']))
     };
-    if (rest.len() > 1 || first.width() > 2) && (0..first.width()).any(is_float_column) {
+    if counts_up(first, 0)
+        && (rest.len() > 1 || first.width() > 2)
+        && (0..first.width()).any(is_float_column)
+    {
         let cause = "this could be data, or the column numbers that pandas writes as a header: \
                      put names for the columns above it, or in its place";
         return Err(Fault::at(first.line, cause));
@@ -292,7 +301,7 @@ fn header_row(
 /// The headings of a header whose units have a row to themselves.
 fn with_row_of_units(names: &Record, units: &Record) -> Option<Vec<Heading>> {
     let outranks = is_telling(&headings(names)) && !is_telling(&headings(units));
-    let bare = |cell: &str| cell.trim_matches(['(', ')', '[', ']', '-']).to_owned();
+    let bare = |cell: &str| cell.trim_matches(['(', ')', '[', ']', '-', '=']).to_owned();
     let units: Vec<String> = units.cells.iter().map(bare).collect();
     let only_units = units
         .iter()

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::layout::{headings, is_numbered, is_telling};
-use super::records::Record;
+use super::records::{Record, words_of};
 use crate::io::read::heading::{Heading, Role};
 use crate::io::read::number::is_number;
 
@@ -33,36 +33,55 @@ pub(super) fn first_column(
     let counts_from_1 = numbers.iter().copied().eq(1..=rows.len() as u64);
     let are_quoted = rows.iter().all(|row| quotes_only_name(row, written(row)));
 
-    let short = above.map(|record| (record, headings(record)));
-    let Some((header, short)) = short.filter(|(_, short)| short.len() + 1 == width) else {
+    let short =
+        above.and_then(|record| Some((record, short_header(record, written(record), width)?)));
+    let Some((header, short)) = short else {
         return match are_quoted {
             true if counts_from_1 && width > 2 => FirstColumn::RowNames(None),
             true => FirstColumn::InDoubt,
             false => FirstColumn::Data,
         };
     };
-    // Between spaces, the empty heading over pandas' row numbers is a space that opens the line.
-    let is_indented = written(header).starts_with(' ') && !written(&rows[0]).starts_with(' ');
+    // Between spaces, the empty heading over pandas' row numbers leaves only this trace.
+    let is_indented = [" ", "\"\" "]
+        .iter()
+        .any(|start| written(header).starts_with(start) && !written(&rows[0]).starts_with(start));
     // An empty heading at the end belongs to the last column, and so is not missing over the first.
     let is_padded = header.cells.len() > header.width();
     let are_names = !names.iter().copied().any(is_number)
         || (is_indented && numbers.first() == Some(&0))
         || (counts_from_1 && rows.len() > 1 && !may_end_in_decimal_comma(&short, &rows[0], lines));
+    // A title over sources that rise from 0 is common, but a title seldom has delimiters or quotes.
+    let may_start_at_0 =
+        is_indented || (short.len() > 1 && written(header).contains([',', ';', '\t', '|', '"']));
+    let may_be_names = numbers.is_sorted()
+        && numbers
+            .first()
+            .is_some_and(|&first| first > 0 || may_start_at_0);
     if is_numbered(&short)
         || (are_quoted && written(header).starts_with('"'))
         || (is_telling(&short) && are_names && !is_padded)
     {
         FirstColumn::RowNames(Some(short))
-    } else if are_quoted
-        || (numbers.is_sorted()
-            && numbers
-                .first()
-                .is_some_and(|&first| first > 0 || is_indented))
-    {
+    } else if are_quoted || may_be_names {
         FirstColumn::InDoubt
     } else {
         FirstColumn::Data
     }
+}
+
+/// The headings in `record`, which was written as `line`, if they are one fewer than `width`.
+fn short_header(record: &Record, line: &str, width: usize) -> Option<Vec<Heading>> {
+    let own = headings(record);
+    // A spreadsheet that took the whole line for one cell has put it in quotes.
+    let words: Vec<Heading> = words_of(line).map(Heading::new).collect();
+    let is_split_wrongly = own.len() == 1 && (is_numbered(&words) || is_telling(&words));
+    Some(if is_split_wrongly && width > 2 {
+        words
+    } else {
+        own
+    })
+    .filter(|short| short.len() + 1 == width)
 }
 
 /// Whether the line has quotes around its first cell, but around none of its other numbers.
