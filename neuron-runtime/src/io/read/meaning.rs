@@ -132,7 +132,8 @@ impl DataFile {
         let doubts = &self.contents.doubts;
         if doubts.contains(&Doubt::RowNames) {
             return Err(self.error(
-                "may have R's row names in its first column: choose the columns of values with `select`",
+                "may have R's row names in its first column: \
+                 choose the columns of values with `select`",
             ));
         }
         if doubts.contains(&Doubt::ColumnNumbers) {

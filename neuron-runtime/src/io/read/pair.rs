@@ -134,7 +134,7 @@ impl DataFile {
         numbers.any(|number| number.value().fract() != 0.0)
     }
 
-    /// Refuses a column of spikes' neurons if another column shows that it does not tell them apart.
+    /// Refuses the column of neurons if another column shows that it does not tell them apart.
     fn ensure_neurons_are_distinct(&self, neurons: &Column) -> Result<()> {
         let name = words(neurons.heading.name());
         let has = |wanted: &[&str]| name.iter().any(|word| wanted.contains(&word.as_str()));
@@ -162,7 +162,7 @@ impl DataFile {
                 .find(|&row| self.text(row, populations) != self.text(0, populations))
         {
             let cause = "a second population starts here, and each numbers its own nodes: \
-                         save each to its own file, or merge them by naming two columns with `select`";
+                         save each to its own file, or merge them with `select`";
             return Err(self.error_at(row, populations, cause));
         }
         Ok(())

@@ -29,7 +29,8 @@ struct Array {
 
 fn damaged(key: &str) -> Fault {
     Fault::of_file(format!(
-        "has an array `{key}` that is missing, damaged or of the wrong shape: save the monitor again"
+        "has an array `{key}` that is missing, damaged or of the wrong shape: \
+         save the monitor again"
     ))
 }
 
@@ -134,13 +135,15 @@ impl Archive<'_> {
             if self.whole_numbers("format_version")? == [KNOWN_VERSION] {
                 return Ok(());
             }
-            "has a `format_version` that this version does not know: read it with the version that saved it"
+            "has a `format_version` that this version does not know: \
+             read it with the version that saved it"
         } else if self.has("format") && self.has("shape") {
             "is a sparse matrix of SciPy: save it as Matrix Market, with `scipy.io.mmwrite`"
         } else if self.zip.index_for_name("[Content_Types].xml").is_some() {
             "is an Excel workbook or another Office file: save it as CSV"
         } else {
-            "is a zip archive, but no .npz from `Network::save`: unpack it, or save its table as CSV or .npy"
+            "is a zip archive, but no .npz from `Network::save`: \
+             unpack it, or save its table as CSV or .npy"
         };
         Err(Fault::of_file(cause))
     }

@@ -99,7 +99,9 @@ impl<'a> Preamble<'a> {
         let target = first_mention(["post", "target", "postsynaptic"]);
         let source = first_mention(["pre", "source", "presynaptic"]);
         let target_first = target.filter(|&target| source > Some(target));
-        let starts_with_time = |split: &Vec<Heading>| matches!(&split[..], [first, second, ..] if first.plays(Role::Time) && second.plays(Role::Neuron));
+        let starts_with_time = |split: &Vec<Heading>| {
+            split.len() > 1 && split[0].plays(Role::Time) && split[1].plays(Role::Neuron)
+        };
         let mut lines = self.0.iter();
         let time_first = lines.find(|(_, text)| splits(text).iter().any(starts_with_time));
         let doubts = [
