@@ -63,10 +63,15 @@ fn comments_that_leave_the_order_in_doubt_are_refused() {
     }
     let file = open(format!("# post pre\n#\n{TARGET_FIRST}")).unwrap();
     assert_eq!(file.select([1, 0]).unwrap().edges().unwrap(), expected().0);
-    assert_refused(
-        open("# time neuron\n#\n5 2 8\n").unwrap().spikes(ms),
-        "speaks of the time first",
-    );
+    for preamble in [
+        "# time neuron\n#\n",
+        "# column 1: time\n# column 2: neuron\n#\n",
+    ] {
+        let spikes = open(format!("{preamble}5 2 8\n")).unwrap().spikes(ms);
+        assert_refused(spikes, "speaks of the time first in line 1");
+    }
+    let titled = open("# The time of each neuron\n5 2\n").unwrap();
+    assert_eq!(titled.spikes(ms).unwrap(), [(5, 2.0 * ms)]);
     assert_refused(open("# Target list\n5 2\n").unwrap().edges(), "`select`");
 }
 
@@ -74,8 +79,8 @@ fn comments_that_leave_the_order_in_doubt_are_refused() {
 fn units_in_comments_apply() {
     let file = open("# t i\n# [ms] [-]\n# in order\n2.5 7\n").unwrap();
     assert_eq!(file.spikes(second).unwrap(), [(7, 2.5 * ms)]);
-    let file = open("# I (nA)\n# seed 3\n2\n").unwrap();
-    assert_eq!(file.values("I", pA).unwrap(), [2.0 * nA]);
+    let file = open("# Mean input current (nA)\n# every 0.1 (ms)\n#\n2\n").unwrap();
+    assert_eq!(file.values(0, pA).unwrap(), [2.0 * nA]);
     let file = open("# t left right\n# seed 3\n0 1 2\n").unwrap();
     assert!(file.headings().eq(["t", "left", "right"]));
 }

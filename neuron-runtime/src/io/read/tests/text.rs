@@ -224,6 +224,14 @@ fn the_user_can_settle_what_is_ambiguous() {
 }
 
 #[test]
+fn a_point_is_decimal_unless_the_file_hints_otherwise() {
+    let file = open("w,area\n1.500,\"L2,3\"\n").unwrap();
+    assert_eq!(file.values("w", 1.0).unwrap(), [1.5]);
+    let file = open("w\tn\n1.500\t2,500\n").unwrap();
+    assert_refused(file.values("w", 1.0), "could be 1.5 or 1500");
+}
+
+#[test]
 fn identifiers_keep_all_64_bits() {
     let text = "pre_root_id,post_root_id,syn_count\n\
                 18446744073709551615,720575940621039145,3\n720575940621039145,720575940621039144,1\n";

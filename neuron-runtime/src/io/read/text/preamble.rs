@@ -87,26 +87,29 @@ impl<'a> Preamble<'a> {
 
     /// The signs that the target, or the time, is in the first column.
     pub(super) fn doubts(&self) -> Vec<Doubt> {
-        let first_mention = |wanted: [&str; 3]| {
-            let all = self
-                .0
-                .iter()
-                .flat_map(|&(line, text)| words(text).into_iter().map(move |word| (line, word)));
-            all.enumerate()
-                .find(|(_, (_, word))| wanted.contains(&word.as_str()))
-                .map(|(position, (line, _))| (position, line))
-        };
-        let target = first_mention(["post", "target", "postsynaptic"]);
-        let source = first_mention(["pre", "source", "presynaptic"]);
-        let target_first = target.filter(|&target| source > Some(target));
+        let all_lines = self.0.iter().copied();
+        let target_first = mentioned_before(
+            all_lines.clone(),
+            &["post", "target", "postsynaptic"],
+            &["pre", "source", "presynaptic"],
+        );
+        // Titles often speak of times and neurons, so only lines about the columns count here.
+        let about_columns = all_lines.clone().filter(|(_, text)| has_label(text));
         let starts_with_time = |split: &Vec<Heading>| {
             split.len() > 1 && split[0].plays(Role::Time) && split[1].plays(Role::Neuron)
         };
-        let mut lines = self.0.iter();
-        let time_first = lines.find(|(_, text)| splits(text).iter().any(starts_with_time));
+        let time_first = mentioned_before(about_columns, Role::Time.words(), Role::Neuron.words())
+            .or_else(|| {
+                let mut lines = all_lines;
+                Some(
+                    lines
+                        .find(|(_, text)| splits(text).iter().any(starts_with_time))?
+                        .0,
+                )
+            });
         let doubts = [
-            target_first.map(|(_, line)| Doubt::ComesFirst(Role::Target, line)),
-            time_first.map(|&(line, _)| Doubt::ComesFirst(Role::Time, line)),
+            target_first.map(|line| Doubt::ComesFirst(Role::Target, line)),
+            time_first.map(|line| Doubt::ComesFirst(Role::Time, line)),
         ];
         doubts.into_iter().flatten().collect()
     }
@@ -140,13 +143,29 @@ fn without_marks(line: &str) -> &str {
     line.trim_matches(|c: char| c.is_whitespace() || "#%\",;|".contains(c))
 }
 
+/// The line that first has a word of `early`, if the words of `late` all come after it.
+fn mentioned_before<'a>(
+    lines: impl Iterator<Item = (u64, &'a str)>,
+    early: &[&str],
+    late: &[&str],
+) -> Option<u64> {
+    let mut all =
+        lines.flat_map(|(line, text)| words(text).into_iter().map(move |word| (line, word)));
+    let is_in = |list: &[&str], word: &String| list.contains(&word.as_str());
+    let (line, first) = all.find(|(_, word)| is_in(early, word) || is_in(late, word))?;
+    (is_in(early, &first) && all.any(|(_, word)| is_in(late, &word))).then_some(line)
+}
+
+fn has_label(text: &str) -> bool {
+    words(text)
+        .iter()
+        .any(|word| LABELS.contains(&word.as_str()))
+}
+
 /// What follows a label such as `Columns:` or `columns =`.
 fn after_label(line: &str) -> Option<&str> {
     let (label, rest) = line.split_once([':', '='])?;
-    let is_label = words(label)
-        .iter()
-        .any(|word| LABELS.contains(&word.as_str()));
-    is_label.then(|| without_marks(rest))
+    has_label(label).then(|| without_marks(rest))
 }
 
 /// The names in PyNN's `columns = ['i', 'j', 'weight']`.
@@ -207,7 +226,7 @@ fn are_quantities(headings: &[Heading]) -> bool {
     let has_unit = |heading: &Heading| {
         heading.text.ends_with([')', ']'])
             && heading.unit().is_some()
-            && words(heading.name()).len() < 3
+            && !heading.name().contains(char::is_numeric)
     };
     let is_known =
         |heading: &Heading| !heading.text.contains(' ') && heading.topic() != Topic::Unknown;
