@@ -158,8 +158,12 @@ impl Watched {
             let spec = core.instance(object).spec;
             for (id, kernel) in spec.kernels.iter().enumerate() {
                 let is_meant = Some(id) != spec.update && works_with_infinity(core, object, kernel);
-                let written = kernel.slots.iter().filter(|it| it.access != Access::Read);
-                for (owner, column) in written.filter_map(|it| stored_at(core, object, it.place)) {
+                for slot in kernel.slots.iter().filter(|it| it.access != Access::Read) {
+                    let Some((owner, column)) = stored_at(core, object, slot.place) else {
+                        continue;
+                    };
+                    // Infinite input to a neuron is a blow-up, wherever it came from.
+                    let is_meant = is_meant && slot.access == Access::Write;
                     // A population notes what its `initial:` has made infinite, neuron by neuron.
                     let is_synapse = matches!(object, Object::Projection(_));
                     if Some(id) != spec.initial.kernel || is_synapse && is_meant {
