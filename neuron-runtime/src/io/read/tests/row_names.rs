@@ -106,3 +106,13 @@ fn row_numbers_have_a_name_but_no_position() {
     let file = open(",index\n0,4\n").unwrap();
     assert_eq!(file.whole_numbers("index").unwrap(), [4]);
 }
+
+#[test]
+fn a_table_takes_whichever_column_is_selected() {
+    let table = |text: &str, column: usize| {
+        let file = open(text).unwrap().select([column]).unwrap();
+        format!("{:?}", file.table(ms, 1.0).unwrap())
+    };
+    assert_eq!(table("x\n1 4\n2 9\n", 1), table("4\n9\n", 0));
+    assert_eq!(table(",n\n2000000000,4\n", 0), table("2000000000\n", 0));
+}
