@@ -41,9 +41,6 @@ fn what_is_written_is_the_newest_version() -> Outcome {
     let (mut net, file) = (stamps()?.0, tempfile::NamedTempFile::new()?);
     net.run(1.45 * ms)?;
     net.store_to(file.path())?;
-    if std::env::var_os("TMP_WRITE").is_some() {
-        std::fs::copy(file.path(), fixture("version-2-f32.checkpoint"))?;
-    }
     let newest = fixture("version-2-f32.checkpoint");
     assert!(std::fs::read(file.path())? == std::fs::read(newest)?);
     Ok(())

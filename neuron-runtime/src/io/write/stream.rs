@@ -335,7 +335,8 @@ mod tests {
             &mut net.inner.streams.0[0].sink.files()[1].file,
             &mut handle,
         );
-        net.run(5.0 * ms).unwrap();
+        // Even a run of no steps writes what is left.
+        net.run(0.0 * ms).unwrap();
         assert_eq!(column("out/i.npy"), [0.0, 1.0, 2.0]);
         assert_eq!(column("out/t.npy"), [0.0, 0.001, 0.002]);
     }

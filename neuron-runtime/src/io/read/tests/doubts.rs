@@ -44,12 +44,13 @@ fn the_column_numbers_of_pandas_are_no_data() {
     for text in [
         "0 1 2\n0.5 2.25 7.5\n",
         "0 1\n4 0.5\n2 1e-05\n",
-        "0\n2e-1\n7e-2\n",
     ] {
         for bytes in saved_again(text) {
             assert_refused(open(bytes), "the column numbers that pandas writes");
         }
     }
+    let stimulus = open("0\n2e-1\n7e-2\n").unwrap().values(0, 1.0);
+    assert_eq!(stimulus.unwrap(), [0.0, 0.2, 0.07]);
     for text in ["0,1,2,3\n7,2,9,4\n", "0.0,1.0,2.0,3.0\n7.5,2.5,9.5,4.5\n"] {
         let table = open(text).unwrap().table_by_neuron(ms, mV);
         assert_refused(table, "the column numbers that pandas writes");

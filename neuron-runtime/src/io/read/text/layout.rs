@@ -211,7 +211,9 @@ fn doubt_of_first_row(rows: &[Record]) -> Result<Option<Doubt>, Fault> {
         let mut numbers = cells.filter(|cell| is_number(cell)).peekable();
         numbers.peek().is_some() && numbers.all(|cell| cell.contains(['.', ',', 'e', 'E']))
     };
+    // A lone 0 is data: a stimulus that starts from rest is far more common than that header.
     if counts_up(first, 0)
+        && first.width() > 1
         && (rest.len() > 1 || first.width() > 2)
         && (0..first.width()).any(is_float_column)
     {
