@@ -3,6 +3,8 @@
 //! Each network has a stream of its own, and all its copies and kernels go through that stream in
 //! order. Nothing uses the default stream, so networks on other threads are left alone.
 
+#![allow(unsafe_code, reason = "the driver has a C interface")]
+
 use std::collections::HashMap;
 use std::ffi::c_void;
 use std::ptr::null_mut;

@@ -1,5 +1,7 @@
 //! An allocator that counts, for each thread apart, since tests run side by side.
 
+#![allow(unsafe_code, reason = "it is an allocator")]
+
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 

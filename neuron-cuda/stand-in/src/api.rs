@@ -3,6 +3,8 @@
 //! Pointers to results arrive as references, which have the same ABI. The `unsafe` functions ask of
 //! their other pointers what the driver's reference does.
 
+#![allow(unsafe_code, reason = "it offers the driver's C interface")]
+
 #![allow(non_snake_case, reason = "the names are NVIDIA's")]
 
 use std::cell::Cell;

@@ -1,5 +1,10 @@
 //! Chooses the instruction set at run time.
 
+#![allow(
+    unsafe_code,
+    reason = "a token is made once its instructions have been detected"
+)]
+
 use std::fmt;
 
 use crate::backend::Portable;

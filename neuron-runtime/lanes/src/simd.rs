@@ -1,5 +1,7 @@
 //! The operations that kernels are written in.
 
+#![allow(unsafe_code, reason = "vectors are loaded and stored through pointers")]
+
 use crate::Element;
 use crate::math::bits::scale_in_halves;
 

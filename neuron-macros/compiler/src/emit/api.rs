@@ -42,7 +42,7 @@ pub(super) fn definition(model: &Model, shape: &Shape, docs: String) -> TokenStr
         #[allow(clippy::doc_markdown)]
         #visibility struct #ident #declaration {
             __given: [::core::option::Option<::core::primitive::f64>; #given],
-            __bindings: [::neuron_runtime::__private::Binding; #ports],
+            __bindings: [::neuron_runtime::__private::TypedBinding; #ports],
             __types: ::core::marker::PhantomData<fn() -> (#(#parameters,)*)>,
         }
         #(#markers)*
@@ -142,27 +142,17 @@ fn typed_names(model: &Model, program: &Program) -> Vec<TokenStream> {
 }
 
 fn formula(model: &Model, (position, formula): (usize, &Formula)) -> TokenStream {
-    let defined = |name: &Name| {
-        (
-            name.ident.clone(),
-            name.text.clone(),
-            docs::name("value", name),
-        )
-    };
-    let (ident, text, docs): (Ident, _, _) = match formula.source {
+    let defined = |name: &Name| (name.ident.clone(), docs::name("value", name));
+    let (ident, docs): (Ident, _) = match formula.source {
         Source::Subexpression(at) => defined(&model.subexpressions[at].name),
         Source::Held(at) => defined(&model.variables[at].name),
-        Source::Special(name, meaning) => (format_ident!("{name}"), name.into(), meaning.into()),
+        Source::Special(name, meaning) => (format_ident!("{name}"), meaning.into()),
     };
-    let (ty, unit) = (
-        value_type(formula.ty, formula.dimension),
-        formula.dimension.to_string(),
-    );
-    let kernel = formula_type(position);
+    let ty = value_type(formula.ty, formula.dimension);
+    let (kernel, position) = (formula_type(position), index(position));
     quote! {
         #[doc = #docs]
-        pub const #ident: __p::Subexpression<Self, #ty> =
-            __p::Subexpression::__of::<#kernel>(#text, #unit);
+        pub const #ident: __p::Subexpression<Self, #ty> = __p::Subexpression::__of::<#kernel>(#position);
     }
 }
 

@@ -3,12 +3,12 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
-use super::instruction::{Context, Writer, accessor, column, local, number};
+use super::instruction::{Context, Writer, accessor, column, local};
 use super::{index, optional, variant};
 use crate::kernel::{Code, Kernel, Op, Place, Slot};
 use crate::model::Model;
 
-/// The type `name`, which implements the runtime's `Kernel`.
+/// The type `name`, which implements the contract's `Kernel`.
 pub(super) fn kernel(model: &Model, kernel: &Kernel, name: &Ident) -> TokenStream {
     let Kernel {
         masked,
@@ -18,8 +18,8 @@ pub(super) fn kernel(model: &Model, kernel: &Kernel, name: &Ident) -> TokenStrea
         ..
     } = kernel;
     let (slots, uniforms) = (kernel.slots.iter().map(slot), index(kernel.uniforms));
-    let per_run = scalar_fn(model, per_run);
-    let per_step = optional((!per_step.outputs.is_empty()).then(|| scalar_fn(model, per_step)));
+    let per_run = scalar_code(model, per_run);
+    let per_step = optional((!per_step.outputs.is_empty()).then(|| scalar_code(model, per_step)));
     let (cost, stores_infinity) = (body.cost(), body.stores_infinity());
     let run = vector_code(model, kernel);
     #[cfg(feature = "ptx")]
@@ -29,7 +29,7 @@ pub(super) fn kernel(model: &Model, kernel: &Kernel, name: &Ident) -> TokenStrea
     quote! {
         struct #name;
         impl __p::Kernel for #name {
-            const SPEC: &'static __p::KernelSpec = &__p::KernelSpec {
+            const SPEC: &'static __p::KernelSpec<'static> = &__p::KernelSpec {
                 slots: &[#(#slots),*],
                 masked: #masked,
                 uniforms: #uniforms,
@@ -100,47 +100,19 @@ fn vector_code(model: &Model, kernel: &Kernel) -> TokenStream {
     }
 }
 
-/// A `ScalarFn`.
-pub(super) fn scalar_fn(model: &Model, code: &Code) -> TokenStream {
-    let lets = scalar_lets(model, code, Context::Scalar);
+/// A `ScalarCode`.
+pub(super) fn scalar_code(model: &Model, code: &Code) -> TokenStream {
+    let writer = Writer {
+        model,
+        code,
+        context: Context::Scalar,
+    };
+    let lets = writer.lets(|_| true);
+    let token = (!lets.is_empty())
+        .then(|| quote!(let __w = __p::lanes::Scalar::<::core::primitive::f64>::new();));
     let stores = code.outputs.iter().map(|&(position, value)| {
         let (position, value) = (index(position), local(value));
         quote!(__values[#position] = #value;)
     });
-    quote!(|__env, __values| { #lets #(#stores)* })
-}
-
-/// A `fn(&Env) -> f64`, for code with one output.
-pub(super) fn number_fn(model: &Model, code: &Code) -> TokenStream {
-    let number = number_block(model, code, Context::Scalar);
-    quote!(|__env| #number)
-}
-
-/// `ModelSpec::resolve`.
-pub(super) fn resolve_fn(model: &Model, defaults: &[Code]) -> TokenStream {
-    let assignments = defaults.iter().enumerate().map(|(position, code)| {
-        let (position, default) = (index(position), number_block(model, code, Context::Default));
-        quote!(__values[#position] = __given[#position].unwrap_or(#default);)
-    });
-    quote!(|__given, __values| { #(#assignments)* })
-}
-
-fn number_block(model: &Model, code: &Code, context: Context) -> TokenStream {
-    let result = code.outputs[0].1;
-    if let Op::Number(bits) = code[result].op {
-        return number(bits.get());
-    }
-    let (lets, result) = (scalar_lets(model, code, context), local(result));
-    quote!({ #lets #result })
-}
-
-fn scalar_lets(model: &Model, code: &Code, context: Context) -> Option<TokenStream> {
-    let lets = Writer {
-        model,
-        code,
-        context,
-    }
-    .lets(|_| true);
-    (!lets.is_empty())
-        .then(|| quote!(let __w = __p::lanes::Scalar::<::core::primitive::f64>::new(); #lets))
+    quote!(__p::ScalarCode(&|__env, __values| { #token #lets #(#stores)* }))
 }

@@ -32,7 +32,7 @@ fn snake_case(op: impl std::fmt::Debug) -> Ident {
     format_ident!("{name}")
 }
 
-pub(super) fn number(number: f64) -> TokenStream {
+fn number(number: f64) -> TokenStream {
     match number {
         f64::INFINITY => quote!(::core::primitive::f64::INFINITY),
         f64::NEG_INFINITY => quote!(::core::primitive::f64::NEG_INFINITY),
@@ -52,8 +52,6 @@ pub(super) fn number(number: f64) -> TokenStream {
 pub(super) enum Context<'a> {
     Vector(&'a Kernel),
     Scalar,
-    /// The default of a parameter, which reads those before it.
-    Default,
 }
 
 pub(super) struct Writer<'a> {
@@ -127,12 +125,11 @@ impl Writer<'_> {
             let position = index(position);
             quote!(#list[#position])
         };
-        match (input, self.context) {
-            (Input::Parameter(position), Context::Default) => entry(quote!(__values), position),
-            (Input::Parameter(position), _) => entry(quote!(__env.parameters), position),
-            (Input::Shared(position), _) => entry(quote!(__env.shared), position),
-            (Input::Step, _) => quote!(__env.step as ::core::primitive::f64),
-            (Input::Dt | Input::Size | Input::PreSize | Input::PostSize, _) => {
+        match input {
+            Input::Parameter(position) => entry(quote!(__env.parameters), position),
+            Input::Shared(position) => entry(quote!(__env.shared), position),
+            Input::Step => quote!(__env.step as ::core::primitive::f64),
+            Input::Dt | Input::Size | Input::PreSize | Input::PostSize => {
                 let field = snake_case(input);
                 quote!(__env.#field)
             }

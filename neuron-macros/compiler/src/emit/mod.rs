@@ -51,9 +51,9 @@ fn index(position: usize) -> Literal {
     Literal::usize_unsuffixed(position)
 }
 
-/// The variant of the runtime's enum that has the name of one of ours.
-fn variant(ours: impl std::fmt::Debug) -> Ident {
-    format_ident!("{}", format!("{ours:?}"))
+/// The name of a variant of one of the contract's enums.
+fn variant(value: impl std::fmt::Debug) -> Ident {
+    format_ident!("{}", format!("{value:?}"))
 }
 
 fn optional(value: Option<impl quote::ToTokens>) -> TokenStream {

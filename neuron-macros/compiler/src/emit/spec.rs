@@ -3,12 +3,13 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
-use super::code::{kernel, number_fn, resolve_fn, scalar_fn};
+use super::code::{kernel, scalar_code};
 use super::listing::listing;
 use super::{Shape, formula_type, index, optional, variant};
 use crate::lower::{Amount, Column, Event, KernelId, Pathway, Program, Refractory, Statements};
 use crate::lower::{Variant, kind_of};
-use crate::model::Model;
+use crate::model::{Model, ModelKind};
+use crate::units::Dimension;
 
 pub(super) fn compiled(model: &Model, program: &Program, shape: &Shape) -> TokenStream {
     let kernels = program.kernels.iter().enumerate();
@@ -21,7 +22,7 @@ pub(super) fn compiled(model: &Model, program: &Program, shape: &Shape) -> Token
     quote! {
         #(#kernels)*
         #(#formulas)*
-        const __COMMON: __p::ModelSpec = #common;
+        const __COMMON: __p::ModelSpec<'static> = #common;
         #(#variants)*
     }
 }
@@ -50,6 +51,8 @@ fn with_method(
     let mut types: Vec<_> = (0..program.kernels.len()).map(kernel_type).collect();
     types.extend(variant.update.as_ref().map(|_| update_type));
     let ids = (0..types.len()).map(index);
+    let formulas = (0..program.formulas.len()).map(formula_type);
+    let formula_ids = (0..program.formulas.len()).map(index);
 
     let uniforms: usize = program
         .kernels
@@ -58,8 +61,7 @@ fn with_method(
         .map(|it| it.uniforms)
         .sum();
     let cells = program.columns.len() + program.shared.len() + model.parameters.len() + uniforms;
-    let formulas = program.formulas.iter().map(|it| it.kernel.uniforms);
-    let cells = formulas.fold(cells, usize::max);
+    let cells = (program.formulas.iter().map(|it| it.kernel.uniforms)).fold(cells, usize::max);
     let (cells, method, listing) = (
         index(cells),
         &variant.method,
@@ -74,7 +76,7 @@ fn with_method(
     quote! {
         #update_kernel
         #header {
-            const SPEC: &'static __p::ModelSpec = &__p::ModelSpec {
+            const SPEC: &'static __p::ModelSpec<'static> = &__p::ModelSpec {
                 method: #method,
                 listing: #listing,
                 kernels: &[#(<#types as __p::Kernel>::SPEC),*],
@@ -90,9 +92,16 @@ fn with_method(
                     _ => #option::None,
                 }
             }
+            #[inline(always)]
+            fn formula<__V: __p::Visitor>(__id: ::core::primitive::usize, __visitor: __V) -> #option<__V::Output> {
+                match __id {
+                    #(#formula_ids => #option::Some(__visitor.visit::<#formulas>()),)*
+                    _ => #option::None,
+                }
+            }
             fn given(&self) -> &[#option<#f64>] { &self.__given }
             fn given_mut(&mut self) -> &mut [#option<#f64>] { &mut self.__given }
-            fn bindings(&self) -> &[__p::Binding] { &self.__bindings }
+            fn bindings(&self) -> &[__p::TypedBinding] { &self.__bindings }
         }
         #kind
     }
@@ -113,8 +122,15 @@ fn kind_of_model(shape: &Shape, position: usize) -> TokenStream {
 /// The fields that do not depend on the method.
 fn common_spec(model: &Model, program: &Program) -> TokenStream {
     let (name, definition) = (model.ident.to_string(), &model.definition);
-    let (interface, random) = (interface(model), model.sites > 0);
-    let resolve = resolve_fn(model, &program.defaults);
+    let (interface, random) = (interface(model, program), model.sites > 0);
+    let is_synapse = model.kind == ModelKind::Synapse;
+    let formulas = program.formulas.iter().enumerate().map(|(at, formula)| {
+        let (name, unit, kernel) = (formula.name(model), unit(formula.dimension), formula_type(at));
+        let kind = variant(kind_of(formula.ty, formula.dimension));
+        quote! {
+            __p::FormulaSpec { name: #name, unit: #unit, kind: __p::Kind::#kind, kernel: <#kernel as __p::Kernel>::SPEC }
+        }
+    });
     let (columns, shared) = (
         program.columns.iter().map(column),
         program.shared.iter().map(column),
@@ -122,7 +138,7 @@ fn common_spec(model: &Model, program: &Program) -> TokenStream {
     let [initial, hold] = [&program.initial, &program.hold].map(|it| statements(model, it));
     let [derive, summed, detect] = [program.derive, program.summed, program.detect].map(kernel_id);
     let regular = program.regular.iter().map(|regular| {
-        let interval = number_fn(model, &regular.interval);
+        let interval = scalar_code(model, &regular.interval);
         let statements = statements(model, &regular.statements);
         quote!(__p::RegularSpec { interval: #interval, statements: #statements })
     });
@@ -130,7 +146,7 @@ fn common_spec(model: &Model, program: &Program) -> TokenStream {
         Refractory::None => quote!(None),
         Refractory::Computed => quote!(Computed),
         Refractory::Period(code) => {
-            let period = number_fn(model, code);
+            let period = scalar_code(model, code);
             quote!(Period(#period))
         }
     };
@@ -144,7 +160,8 @@ fn common_spec(model: &Model, program: &Program) -> TokenStream {
             definition: #definition,
             random: #random,
             #interface
-            resolve: #resolve,
+            is_synapse: #is_synapse,
+            formulas: &[#(#formulas),*],
             columns: &[#(#columns),*],
             shared: &[#(#shared),*],
             initial: #initial,
@@ -156,24 +173,23 @@ fn common_spec(model: &Model, program: &Program) -> TokenStream {
             refractory: __p::Refractory::#refractory,
             events: &[#(#events),*],
             pathways: &[#(#pathways),*],
-            method: "",
-            listing: "",
-            kernels: &[],
-            update: ::core::option::Option::None,
+            ..__p::ModelSpec::EMPTY
         }
     }
 }
 
 /// The fields that list what a model takes from outside.
-fn interface(model: &Model) -> TokenStream {
-    let parameters = model.parameters.iter().map(|parameter| {
-        let (name, unit) = (&parameter.name.text, parameter.dimension.to_string());
-        quote!(__p::NamedSpec { name: #name, unit: #unit })
+fn interface(model: &Model, program: &Program) -> TokenStream {
+    let parameters = model.parameters.iter().zip(&program.defaults);
+    let parameters = parameters.map(|(parameter, default)| {
+        let (name, unit) = (&parameter.name.text, unit(parameter.dimension));
+        let (is_boolean, default) = (parameter.boolean, scalar_code(model, default));
+        quote!(__p::ParameterSpec { name: #name, unit: #unit, is_boolean: #is_boolean, default: #default })
     });
     let tables = model.tables.iter().map(|table| {
         let (name, indexed) = (&table.name.text, table.indexed);
-        let read_at = table.read_at;
-        quote!(__p::TableSpec { name: #name, indexed: #indexed, read_at: [#(#read_at),*] })
+        let (unit, read_at) = (unit(table.dimension), table.read_at);
+        quote!(__p::TableSpec { name: #name, unit: #unit, indexed: #indexed, read_at: [#(#read_at),*] })
     });
     let ports = model.ports.iter().map(|port| {
         let (name, side, kind) = (
@@ -181,9 +197,17 @@ fn interface(model: &Model) -> TokenStream {
             variant(port.side),
             variant(kind_of(port.ty, port.dimension)),
         );
-        quote!(__p::PortSpec { name: #name, side: __p::Side::#side, kind: __p::Kind::#kind })
+        let (unit, is_written) = (unit(port.dimension), port.written);
+        quote! {
+            __p::PortSpec { name: #name, unit: #unit, side: __p::Side::#side, kind: __p::Kind::#kind, is_written: #is_written }
+        }
     });
     quote!(parameters: &[#(#parameters),*], tables: &[#(#tables),*], ports: &[#(#ports),*],)
+}
+
+fn unit(dimension: Dimension) -> TokenStream {
+    let (name, exponents) = (dimension.to_string(), dimension.exponents());
+    quote!(__p::Unit { name: #name, exponents: [#(#exponents),*] })
 }
 
 fn column(column: &Column) -> TokenStream {
@@ -193,7 +217,7 @@ fn column(column: &Column) -> TokenStream {
         ..
     } = column;
     let (unit, kind, role) = (
-        column.dimension.to_string(),
+        unit(column.dimension),
         variant(column.kind),
         variant(column.role),
     );
@@ -209,7 +233,7 @@ fn column(column: &Column) -> TokenStream {
 }
 
 fn statements(model: &Model, Statements { shared, kernel }: &Statements) -> TokenStream {
-    let shared = optional((!shared.outputs.is_empty()).then(|| scalar_fn(model, shared)));
+    let shared = optional((!shared.outputs.is_empty()).then(|| scalar_code(model, shared)));
     let kernel = kernel_id(*kernel);
     quote!(__p::Statements { shared: #shared, kernel: #kernel })
 }

@@ -187,10 +187,11 @@ impl Stub<'_> {
         quote! {
             #kind { #items }
             #compiled {
-                const SPEC: &'static __p::ModelSpec = __Unknown::VALUE;
+                const SPEC: &'static __p::ModelSpec<'static> = __Unknown::VALUE;
                 type Cells = [::core::primitive::f64; 0];
                 const ZEROS: Self::Cells = [];
                 fn kernel<__V: __p::Visitor>(_: ::core::primitive::usize, _: __V) -> ::core::option::Option<__V::Output> { loop {} }
+                fn formula<__V: __p::Visitor>(_: ::core::primitive::usize, _: __V) -> ::core::option::Option<__V::Output> { loop {} }
                 fn given(&self) -> &[::core::option::Option<::core::primitive::f64>] { &[] }
                 fn given_mut(&mut self) -> &mut [::core::option::Option<::core::primitive::f64>] { &mut [] }
             }

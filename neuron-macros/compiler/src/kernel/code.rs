@@ -1,6 +1,8 @@
 //! Finished kernels: all that an emitter needs to know.
 
-use super::{Binary, Op, Place, Unary, Value};
+use neuron_contract::{Access, Kind, Place};
+
+use super::{Binary, Op, Unary, Value};
 
 /// The type of an instruction's result. Scalar code has no `Real` and no `Mask`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -67,36 +69,18 @@ impl std::ops::Index<Value> for Code {
     }
 }
 
-/// The runtime's `Kind`: how a column is stored.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
-    Real,
-    Wide,
-    Int,
-    Bool,
-    Bits,
-}
-
-impl Kind {
-    /// The type that a load gives and a store takes.
-    pub fn ty(self) -> Type {
-        match self {
-            Self::Real => Type::Real,
-            Self::Wide | Self::Int => Type::Wide,
-            Self::Bool | Self::Bits => Type::Mask,
+impl Type {
+    /// The type that a load of a column gives, and that a store takes.
+    pub fn of(kind: Kind) -> Self {
+        match kind {
+            Kind::Real => Self::Real,
+            Kind::Wide | Kind::Int => Self::Wide,
+            Kind::Bool | Kind::Bits => Self::Mask,
         }
     }
 }
 
-/// The runtime's `Access`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Access {
-    Read,
-    Write,
-    Add,
-}
-
-/// The runtime's `Slot`: one column as a kernel sees it.
+/// One column as a kernel sees it: the contract's `Slot`, owning its list.
 #[derive(Clone, Debug)]
 pub(crate) struct Slot {
     pub place: Place,

@@ -73,7 +73,7 @@ impl Draft {
         let slots = self.slots(graph);
         let outputs = slots.iter().enumerate().filter_map(|(position, slot)| {
             let store = self.stores.iter().find(|store| store.place == slot.place)?;
-            Some((position, store.value, store.kind.ty()))
+            Some((position, store.value, Type::of(store.kind)))
         });
         let outputs: Vec<_> = outputs.collect();
         let mut uniforms = Uniforms::starting_with(&self.exported);

@@ -1,5 +1,7 @@
 //! The operations that kernels are made of.
 
+use neuron_contract::Place;
+
 /// The result of an instruction: its position in a [`Code`](super::Code) or a graph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Value(pub u32);
@@ -100,7 +102,7 @@ impl From<f64> for Bits {
     }
 }
 
-/// A field of the runtime's `Env`.
+/// A field of the contract's `Env`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Input {
     Parameter(usize),
@@ -110,19 +112,6 @@ pub(crate) enum Input {
     Size,
     PreSize,
     PostSize,
-}
-
-/// The runtime's `Place`: where the values of a column come from, or go.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) enum Place {
-    Own(usize),
-    Port(usize),
-    PortOpen(usize),
-    I,
-    J,
-    Twin,
-    EventStep,
-    Output,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -181,7 +181,7 @@ impl Scheduler<'_> {
             .map(|a| self.fetch(a, self.type_of(a, wide)))
             .collect();
         let ty = match op {
-            Op::Load(place) => self.graph.kind(place).ty(),
+            Op::Load(place) => Type::of(self.graph.kind(place)),
             Op::Draw { distribution, .. } => {
                 let is_count = distribution == Distribution::Poisson;
                 self.type_of(value, is_count || self.section != Section::Body)

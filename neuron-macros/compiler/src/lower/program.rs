@@ -1,11 +1,10 @@
-//! A model as kernels and columns: the runtime's `ModelSpec`, before it is written out.
+//! A model as kernels and columns: the contract's `ModelSpec`, before it is written out.
+
+pub(crate) use neuron_contract::{Amount, KernelId, Role};
 
 use crate::kernel::{Code, Kernel, Kind};
-use crate::model::{Side, Type};
+use crate::model::{Model, Side, Type};
 use crate::units::Dimension;
-
-/// A position in [`Program::kernels`].
-pub(crate) type KernelId = usize;
 
 #[derive(Debug)]
 pub(crate) struct Program {
@@ -54,21 +53,6 @@ impl Column {
     }
 }
 
-/// The runtime's `Role`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
-    Variable,
-    Constant,
-    Linked,
-    Derived,
-    LastSpike,
-    NotRefractory,
-    LastUpdate,
-    Incoming,
-    Outgoing,
-    Fired,
-}
-
 #[derive(Debug)]
 pub(crate) struct Statements {
     /// It has no outputs if no shared value is written.
@@ -96,14 +80,6 @@ pub(crate) struct Event {
     pub name: String,
     pub fired: usize,
     pub statements: Option<KernelId>,
-}
-
-/// The runtime's `Amount`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Amount {
-    Uniform(usize),
-    Column(usize),
-    NegatedColumn(usize),
 }
 
 #[derive(Debug)]
@@ -139,4 +115,15 @@ pub(crate) enum Source {
     Held(usize),
     /// A name that the model has without defining it, and what it means.
     Special(&'static str, &'static str),
+}
+
+impl Formula {
+    /// The modeller's name for it.
+    pub fn name<'a>(&self, model: &'a Model) -> &'a str {
+        match self.source {
+            Source::Subexpression(at) => &model.subexpressions[at].name.text,
+            Source::Held(at) => &model.variables[at].name.text,
+            Source::Special(name, _) => name,
+        }
+    }
 }

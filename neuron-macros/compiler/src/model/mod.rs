@@ -12,6 +12,7 @@ use crate::diagnostics::Location;
 use crate::units::Dimension;
 pub(crate) use expr::*;
 pub(crate) use method::*;
+pub(crate) use neuron_contract::Side;
 
 /// A neuron or synapse model. What does not apply to its kind is empty.
 #[derive(Debug)]
@@ -160,21 +161,6 @@ pub(crate) struct Subexpression {
 pub(crate) struct Noise {
     pub name: String,
     pub site: u32,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) enum Side {
-    Pre,
-    Post,
-}
-
-impl Side {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Pre => "pre",
-            Self::Post => "post",
-        }
-    }
 }
 
 /// An entry of `pre:` or `post:`.

@@ -1,5 +1,10 @@
 //! The tokens that compute on a CPU.
 
+#![allow(
+    unsafe_code,
+    reason = "the back ends call intrinsics and go through pointers"
+)]
+
 /// The conversions of a token whose lanes are `f64` already.
 macro_rules! already_wide {
     () => {

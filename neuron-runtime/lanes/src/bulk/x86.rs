@@ -1,5 +1,7 @@
 //! The steps of the bulk loops that lanes cannot express.
 
+#![allow(unsafe_code, reason = "these loops call intrinsics")]
+
 use std::arch::x86_64::*;
 
 use bytemuck::cast;

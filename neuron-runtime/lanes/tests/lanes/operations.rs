@@ -1,5 +1,7 @@
 //! The primitives, on which even an unfused token must agree with `Scalar`.
 
+#![allow(unsafe_code, reason = "it tests the loads and stores")]
+
 use neuron_lanes::{Element, InstructionSet, Isa, Scalar, Simd, Vector};
 
 use crate::harness::{Function, assert_same, hard_pairs, run_all};

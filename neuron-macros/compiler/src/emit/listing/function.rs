@@ -275,7 +275,7 @@ impl<'a> Function<'a> {
 
 /// Integers are `double` too, as kernels compute with them, so that `/` does not truncate.
 fn c_type(kind: Kind) -> &'static str {
-    if kind.ty() == Type::Mask {
+    if Type::of(kind) == Type::Mask {
         "bool"
     } else {
         "double"

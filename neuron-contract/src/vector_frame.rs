@@ -1,23 +1,34 @@
 //! The loop of a kernel: which vectors it visits, and how it loads and stores them.
 
+#![expect(
+    unsafe_code,
+    reason = "vectors are loaded and stored through the addresses of a call"
+)]
+
 use std::marker::PhantomData;
 
-use neuron_lanes::{Simd, Task, Vector, WideV};
+use neuron_lanes::{Element, Isa, Simd, Task, Vector, WideV, dispatch};
 
-use super::Call;
-use crate::column::GROUP;
-use crate::model::kernel::{Frame, Kernel};
-use crate::model::spec::{Kind, Place};
-use crate::real::Number;
+use crate::call::Call;
+use crate::column::{GROUP, Kind, Place};
+use crate::kernel::{Frame, Kernel};
+
+/// Runs the kernel `K` in the precision `E`. This is the only code that is compiled for each model.
+///
+/// # Safety
+/// The call must [fit](Call) that kernel and precision.
+pub unsafe fn run<K: Kernel, E: Element>(isa: Isa, call: &Call<'_>) {
+    dispatch::<E, _>(isa, Run::<K>(call, PhantomData));
+}
 
 /// One call of kernel `K`, for whichever instruction set is chosen.
-pub(super) struct Run<'a, K>(pub(super) &'a Call<'a>, pub(super) PhantomData<K>);
+struct Run<'a, K>(&'a Call<'a>, PhantomData<K>);
 
-impl<K: Kernel, R: Number> Task<R> for Run<'_, K> {
+impl<K: Kernel, E> Task<E> for Run<'_, K> {
     type Output = ();
 
     #[inline(always)]
-    fn run<S: Vector<Elem = R>>(self, s: S) {
+    fn run<S: Vector<Elem = E>>(self, s: S) {
         let call = self.0;
         let (next, left) = if K::SPEC.masked {
             (usize::MAX, 0)
@@ -111,8 +122,8 @@ impl<S: Vector, K: Kernel> Lanes<'_, S, K> {
     }
 }
 
-// Each `unsafe` block below has the same reason. A `Position` comes from `advance` alone, so its
-// vector lies within the padded length, and `Address::at` checks the kind: see `Call`.
+// Each `unsafe` block below has the same reason. The call fits the kernel, a `Position` comes from
+// `advance` alone and so lies within the padded length, and `Address::at` checks the kind.
 impl<S: Vector, K: Kernel> Frame<S> for Lanes<'_, S, K> {
     type Column = Address;
     type At = Position;
