@@ -13,7 +13,7 @@ use crate::backend::{
     Pair,
     x86::{Avx2, Avx512, Detected},
 };
-use crate::{Element, Scalar, Simd, Vector};
+use crate::{Float, Scalar, Simd, Vector};
 
 /// A family of vector instructions, which this CPU may or may not have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -90,7 +90,7 @@ pub trait Task<E> {
 }
 
 /// The token of each instruction set for an element.
-pub trait Tokens: Sized {
+pub trait Tokens: Float {
     type Portable: Vector<Elem = Self> + Default;
     #[cfg(target_arch = "x86_64")]
     type Avx2: Vector<Elem = Self> + Detected;
@@ -116,7 +116,7 @@ impl Tokens for f64 {
 
 /// Runs `task` with the vectors of `isa`.
 #[inline(always)]
-pub fn dispatch<E: Element, T: Task<E>>(isa: Isa, task: T) -> T::Output {
+pub fn dispatch<E: Tokens, T: Task<E>>(isa: Isa, task: T) -> T::Output {
     match isa.0 {
         #[cfg(target_arch = "x86_64")]
         // SAFETY: an `Isa` exists only for instructions that were detected.
@@ -128,7 +128,7 @@ pub fn dispatch<E: Element, T: Task<E>>(isa: Isa, task: T) -> T::Output {
 /// As [`dispatch`], but with two vectors at once where there are registers to spare (AVX-512).
 /// Their instructions alternate, which speeds up a task that waits on long chains of results.
 #[inline(always)]
-pub fn dispatch_paired<E: Element, T: Task<E>>(isa: Isa, task: T) -> T::Output {
+pub fn dispatch_paired<E: Tokens, T: Task<E>>(isa: Isa, task: T) -> T::Output {
     match isa.0 {
         #[cfg(target_arch = "x86_64")]
         // SAFETY: an `Isa` exists only for instructions that were detected.
@@ -139,7 +139,7 @@ pub fn dispatch_paired<E: Element, T: Task<E>>(isa: Isa, task: T) -> T::Output {
 
 /// Runs `task` with [`Scalar`], using the FMA instructions of `isa` in place of library calls.
 #[inline(always)]
-pub fn dispatch_scalar<E: Element, T: Task<E>>(isa: Isa, task: T) -> T::Output {
+pub fn dispatch_scalar<E: Tokens, T: Task<E>>(isa: Isa, task: T) -> T::Output {
     let scalar = Scalar::<E>::new();
     match isa.0 {
         #[cfg(target_arch = "x86_64")]
@@ -179,7 +179,7 @@ pub fn dispatch_narrow<T: Task<f64>>(isa: Isa, task: T) -> Option<T::Output> {
 }
 
 #[inline(always)]
-fn dispatch_below_avx512<E: Element, T: Task<E>>(isa: Isa, task: T) -> T::Output {
+fn dispatch_below_avx512<E: Tokens, T: Task<E>>(isa: Isa, task: T) -> T::Output {
     match isa.0 {
         #[cfg(target_arch = "x86_64")]
         // SAFETY: an `Isa` exists only for instructions that were detected.
@@ -205,7 +205,7 @@ fn enter_with<S: Vector, T: Task<S::Elem>>(host: impl Simd, s: S, task: T) -> T:
 /// As [`dispatch`], but one lane at a time where that is the only way to get the bits of a fused
 /// multiply-add.
 #[inline(always)]
-pub(crate) fn dispatch_fused<E: Element, T: Task<E>>(isa: Isa, task: T) -> T::Output {
+pub(crate) fn dispatch_fused<E: Tokens, T: Task<E>>(isa: Isa, task: T) -> T::Output {
     if isa.is_fused() {
         dispatch(isa, task)
     } else {

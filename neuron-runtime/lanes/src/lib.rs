@@ -37,6 +37,7 @@ mod backend;
 pub mod bulk;
 mod dispatch;
 mod element;
+mod float;
 pub mod linear;
 pub mod math;
 pub mod random;
@@ -47,4 +48,5 @@ pub use dispatch::{
     InstructionSet, Isa, Task, dispatch, dispatch_narrow, dispatch_paired, dispatch_scalar,
 };
 pub use element::Element;
+pub use float::Float;
 pub use simd::{LoopState, Simd, Vector, WideM, WideV};

@@ -2,8 +2,8 @@
 
 #![allow(unsafe_code, reason = "vectors are loaded and stored through pointers")]
 
-use crate::Element;
-use crate::math::bits::scale_in_halves;
+use crate::Float;
+use crate::float::Primitive;
 
 /// The `f64` vector with as many lanes as `S`.
 pub type WideV<S> = <<S as Simd>::Wide as Simd>::V;
@@ -17,7 +17,7 @@ pub type WideM<S> = <<S as Simd>::Wide as Simd>::M;
 /// may also record the operations as a program for another device.
 pub trait Simd: Copy {
     /// What a lane holds.
-    type Elem: Element;
+    type Elem: Float;
     /// A number in each lane.
     type V: Copy;
     /// A truth value in each lane.
@@ -161,6 +161,27 @@ pub trait Simd: Copy {
             active = body(active, state);
         }
     }
+}
+
+/// Adding this rounds a number to a whole `n`, and leaves the exponent field of `2^n` in the low bits.
+#[inline(always)]
+pub(crate) fn exponent_rounder<S: Simd>() -> f64 {
+    S::Elem::ROUNDER + f64::from(S::Elem::EXPONENT_BIAS)
+}
+
+/// `2^n` from `n + exponent_rounder()`. The result must be normal.
+#[inline(always)]
+pub(crate) fn power_of_two<S: Simd>(s: S, rounded: S::V) -> S::V {
+    s.shift_left(rounded, S::Elem::FRACTION_BITS)
+}
+
+/// `a * 2^n` with two factors, as `2^n` may be out of range when the product is not.
+#[inline(always)]
+pub(crate) fn scale_in_halves<S: Simd>(s: S, a: S::V, n: S::V) -> S::V {
+    let rounder = exponent_rounder::<S>();
+    let half = s.fma(n, s.splat(0.5), s.splat(rounder));
+    let rest = s.add(n, s.sub(s.splat(2.0 * rounder), half));
+    s.mul(s.mul(a, power_of_two(s, half)), power_of_two(s, rest))
 }
 
 /// Marks the calling branch as rare.

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use super::out_of_line;
 use crate::simd::unlikely;
-use crate::{Element, Simd, Vector};
+use crate::{Float, Simd, Vector};
 
 /// The token for plain numbers. Its multiply-add is always fused: by an instruction under
 /// [`dispatch_scalar`](crate::dispatch_scalar), and elsewhere perhaps by a library call.
@@ -19,7 +19,7 @@ impl<E> Scalar<E> {
     }
 }
 
-impl<E: Element> Simd for Scalar<E> {
+impl<E: Float> Simd for Scalar<E> {
     type Elem = E;
     type V = E;
     type M = bool;
@@ -84,7 +84,7 @@ impl<E: Element> Simd for Scalar<E> {
     }
 }
 
-impl<E: Element> Vector for Scalar<E> {
+impl<E: Float> Vector for Scalar<E> {
     const LANES: usize = 1;
 
     memory_access! {

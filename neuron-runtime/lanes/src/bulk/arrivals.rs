@@ -4,7 +4,7 @@
 //! therefore summed first, in counters that are sliced by bit: one operation serves 512 targets.
 
 use super::{GROUP, Targets, prefetch};
-use crate::{Element, Task, Vector};
+use crate::{Float, Task, Vector};
 
 /// The words of a row that are counted together: a cache line.
 const TILE: usize = 8;
@@ -26,7 +26,7 @@ pub struct Arrivals<'a, E> {
     pub(super) targets: Targets<'a, E>,
 }
 
-impl<E: Element> Task<E> for Arrivals<'_, E> {
+impl<E: Float> Task<E> for Arrivals<'_, E> {
     type Output = ();
 
     #[inline(always)]

@@ -1,9 +1,9 @@
 //! Random numbers of input spikes, added to every neuron.
 
 use super::{CountTable, GROUP, Targets};
-use crate::element::Primitive;
+use crate::float::Primitive;
 use crate::random::fill_words;
-use crate::{Element, Isa, Task, Vector};
+use crate::{Float, Isa, Task, Vector};
 
 /// The groups that are drawn together.
 const STRETCH: usize = 8;
@@ -18,7 +18,7 @@ pub struct Counts<'a, E> {
     pub(super) targets: Targets<'a, E>,
 }
 
-impl<E: Element> Task<E> for Counts<'_, E> {
+impl<E: Float> Task<E> for Counts<'_, E> {
     type Output = ();
 
     #[inline(always)]

@@ -1,13 +1,13 @@
 //! The search for values that have blown up.
 
-use crate::{Element, Task, Vector};
+use crate::{Float, Task, Vector};
 
 /// Values checked between branches.
 const STRETCH: usize = 256;
 
 pub(super) struct FirstNonFinite<'a, E>(pub &'a [E]);
 
-impl<E: Element> Task<E> for FirstNonFinite<'_, E> {
+impl<E: Float> Task<E> for FirstNonFinite<'_, E> {
     type Output = Option<usize>;
 
     #[inline(always)]

@@ -3,10 +3,10 @@
 use super::finite::FirstNonFinite;
 use super::{Arrivals, Counts};
 use crate::dispatch::dispatch_fused;
-use crate::{Isa, dispatch};
+use crate::{Float, Isa, dispatch};
 
 /// The loops as plain functions for each element, so that users' crates do not compile them again.
-pub trait Loops: Sized {
+pub trait Loops: Float {
     fn arrivals(isa: Isa, task: Arrivals<'_, Self>);
     fn counts(isa: Isa, task: Counts<'_, Self>);
     fn first_non_finite(isa: Isa, values: &[Self]) -> Option<usize>;

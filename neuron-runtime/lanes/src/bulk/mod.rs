@@ -16,7 +16,7 @@ mod x86;
 pub use count_table::CountTable;
 pub(crate) use loops::Loops;
 
-use crate::{Element, Isa};
+use crate::Isa;
 use arrivals::Arrivals;
 use counts::Counts;
 
@@ -28,7 +28,7 @@ const GROUP: usize = 64;
 /// such row.
 #[inline]
 #[expect(clippy::too_many_arguments, reason = "each is a plain slice or number")]
-pub fn add_arrivals<E: Element>(
+pub fn add_arrivals<E: Loops>(
     isa: Isa,
     matrix: &[u64],
     words_per_row: usize,
@@ -60,7 +60,7 @@ pub fn add_arrivals<E: Element>(
 /// `table.draw(key, step, first_neuron + k)`. Panics unless `first_neuron` starts a group.
 #[inline]
 #[expect(clippy::too_many_arguments, reason = "each is a plain slice or number")]
-pub fn add_counts<E: Element>(
+pub fn add_counts<E: Loops>(
     isa: Isa,
     table: &CountTable,
     key: u64,
@@ -91,7 +91,7 @@ pub fn add_counts<E: Element>(
 
 /// The position of the first value that is infinite or NaN.
 #[inline]
-pub fn first_non_finite<E: Element>(isa: Isa, values: &[E]) -> Option<usize> {
+pub fn first_non_finite<E: Loops>(isa: Isa, values: &[E]) -> Option<usize> {
     E::first_non_finite(isa, values)
 }
 

@@ -1,33 +1,13 @@
 //! Pieces of floating-point numbers, and arithmetic without rounding error.
 
-use crate::element::Primitive;
-use crate::{Element, Simd};
+use crate::float::Primitive;
+use crate::simd::exponent_rounder;
+use crate::{Float, Simd};
 
 /// Chooses by the precision of `S`.
 #[inline(always)]
 pub(crate) fn by_precision<S: Simd, T>(single: T, double: T) -> T {
     if S::Elem::BITS == 32 { single } else { double }
-}
-
-/// Adding this rounds a number to a whole `n`, and leaves the exponent field of `2^n` in the low bits.
-#[inline(always)]
-pub(crate) fn exponent_rounder<S: Simd>() -> f64 {
-    S::Elem::ROUNDER + f64::from(S::Elem::EXPONENT_BIAS)
-}
-
-/// `2^n` from `n + exponent_rounder()`. The result must be normal.
-#[inline(always)]
-pub(crate) fn power_of_two<S: Simd>(s: S, rounded: S::V) -> S::V {
-    s.shift_left(rounded, S::Elem::FRACTION_BITS)
-}
-
-/// `a * 2^n` with two factors, as `2^n` may be out of range when the product is not.
-#[inline(always)]
-pub(crate) fn scale_in_halves<S: Simd>(s: S, a: S::V, n: S::V) -> S::V {
-    let rounder = exponent_rounder::<S>();
-    let half = s.fma(n, s.splat(0.5), s.splat(rounder));
-    let rest = s.add(n, s.sub(s.splat(2.0 * rounder), half));
-    s.mul(s.mul(a, power_of_two(s, half)), power_of_two(s, rest))
 }
 
 /// `a`, negated where the sign bit of `by` is set.

@@ -5,9 +5,10 @@
 
 use std::f64::consts::LOG2_E;
 
-use super::bits::{by_precision, exact_sum, exponent_rounder, polynomial, power_of_two};
+use super::bits::{by_precision, exact_sum, polynomial};
 use super::coefficients::{EXP_F32, EXP_F64, LN_2_F32, LN_2_F64};
-use crate::{Element, Simd};
+use crate::simd::{exponent_rounder, power_of_two};
+use crate::{Float, Simd};
 
 /// `x = n log(2) + r`, with `|r|` at most about `log(2) / 2`.
 pub(super) struct Reduced<S: Simd> {

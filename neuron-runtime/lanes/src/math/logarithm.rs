@@ -6,8 +6,8 @@ use super::bits::{by_precision, exact_product, exact_sum, exponent, fraction_fie
 use super::coefficients::{
     LN_2_F32, LN_2_F64, LOG_F32, LOG_F64, LOG_TAIL_F64, LOG10_E, TWO_THIRDS,
 };
-use crate::element::Primitive;
-use crate::{Element, Simd};
+use crate::float::Primitive;
+use crate::{Float, Simd};
 
 /// `(e, f)` of a positive normal number, with `1 + f` between `sqrt(1/2)` and `sqrt(2)`.
 #[inline(always)]

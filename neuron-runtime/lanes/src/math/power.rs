@@ -3,7 +3,7 @@
 use super::bits::{exact_product, flip_sign, is_finite};
 use super::exponential::{clamp, exp, extended_exp};
 use super::logarithm::{extended_log, log, with_limits};
-use crate::{Element, Simd};
+use crate::{Float, Simd};
 
 /// `x^y`, with the special cases of C's `pow`. A negative `x` needs a whole `y`.
 #[inline(always)]

@@ -2,10 +2,11 @@
 
 use std::f64::consts::FRAC_2_PI;
 
-use super::bits::{exponent, exponent_rounder, power_of_two};
+use super::bits::exponent;
 use super::coefficients::{HALF_PI_F64, HALF_PI_PARTS, TWO_OVER_PI};
 use crate::Simd;
-use crate::element::Primitive;
+use crate::float::Primitive;
+use crate::simd::{exponent_rounder, power_of_two};
 
 /// Below this, the product of `n` and a 33-bit part of `pi/2` is exact.
 pub(super) const NEAR_LIMIT: f64 = (1 << 20) as f64;

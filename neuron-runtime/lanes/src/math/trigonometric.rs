@@ -3,8 +3,8 @@
 use super::bits::{by_precision, flip_sign, is_finite, odd_series, polynomial};
 use super::coefficients::{COS_F32, COS_F64, SIN_F32, SIN_F64};
 use super::quadrant::{NEAR_LIMIT, reduce_far, reduce_near};
-use crate::element::Primitive;
-use crate::{Element, Simd, WideV};
+use crate::float::Primitive;
+use crate::{Float, Simd, WideV};
 
 #[derive(Clone, Copy)]
 enum Function {

@@ -1,7 +1,7 @@
 //! From a counter to uniform and normal numbers.
 
 use super::philox::{join, scramble};
-use crate::element::Primitive;
+use crate::float::Primitive;
 use crate::math::bits::{by_precision, polynomial};
 use crate::math::coefficients::{QUARTER_WAVE_F32, QUARTER_WAVE_F64};
 use crate::math::log_of_normal;

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use neuron_lanes::linear::propagator;
+use neuron_lanes::linear::{propagator, propagator_in, workspace_len};
 use neuron_lanes::{Isa, Scalar, Task, Vector, dispatch};
 
 use crate::harness::same;
@@ -163,5 +163,28 @@ fn a_lane_does_not_depend_on_its_neighbours() {
                 assert!(same(lanes[lane], alone) || near, "{isa:?}, lane {lane}");
             }
         }
+    }
+}
+
+#[test]
+fn a_size_given_at_run_time_gives_the_same_bits() {
+    fn check<const N: usize>(rng: &mut fastrand::Rng) {
+        for scale in [0.0, 1e-9, 0.3, 20.0, 1e6, f64::INFINITY] {
+            let a: Matrix<N> = from_fn(|_| from_fn(|_| scale * (rng.f64() - 0.7)));
+            let mut workspace = a.as_flattened().to_vec();
+            workspace.resize(workspace_len(N), f64::NAN);
+            let found = propagator_in(Scalar::<f64>::new(), N, &mut workspace);
+            let (exp, phi1) = solve(a);
+            let expected = [exp.as_flattened(), phi1.as_flattened()].concat();
+            assert_eq!(found.len(), expected.len());
+            assert!(
+                found.iter().zip(expected).all(|(&a, b)| same(a, b)),
+                "{a:?}"
+            );
+        }
+    }
+    let mut rng = fastrand::Rng::with_seed(1);
+    for check in [check::<1>, check::<2>, check::<3>, check::<7>, check::<32>] {
+        check(&mut rng);
     }
 }

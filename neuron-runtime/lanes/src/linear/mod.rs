@@ -1,5 +1,9 @@
 //! The exact step of a linear system with constant coefficients.
 
+mod any_size;
+
+pub use any_size::{propagator_in, workspace_len};
+
 use crate::math::bits::{is_finite, leading_bit};
 use crate::{LoopState, Simd, math};
 
