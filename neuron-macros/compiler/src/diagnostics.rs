@@ -17,17 +17,28 @@ const QUOTED_CHARACTERS: usize = 100;
 pub(crate) struct Location {
     first: Span,
     last: Span,
+    /// In a model from text, the number of its field. Zero stands for the model as a whole.
+    field: u32,
     /// The value of the string, and bytes of it. Stable Rust has no spans inside a literal.
     text: Option<(Rc<str>, Range<usize>)>,
 }
 
 impl Location {
-    pub fn in_text(literal: Span, text: &Rc<str>, bytes: Range<usize>) -> Self {
-        let text = Some((Rc::clone(text), bytes));
+    /// A whole field of a model from text.
+    pub fn of_field(field: u32) -> Self {
         Self {
-            first: literal,
-            last: literal,
-            text,
+            field,
+            ..Span::call_site().into()
+        }
+    }
+
+    /// A part of `text`, which is the value of the string at this location.
+    pub fn within(&self, text: &Rc<str>, bytes: Range<usize>) -> Self {
+        Self {
+            first: self.first,
+            last: self.first,
+            field: self.field,
+            text: Some((Rc::clone(text), bytes)),
         }
     }
 
@@ -48,7 +59,7 @@ impl Location {
                 ..self.clone()
             },
             (Some((text, from)), Some((other, to))) if Rc::ptr_eq(text, other) => {
-                Self::in_text(self.first, text, from.start..to.end.max(from.end))
+                self.within(text, from.start..to.end.max(from.end))
             }
             _ => self.clone(),
         }
@@ -76,6 +87,7 @@ impl From<Span> for Location {
         Self {
             first: span,
             last: span,
+            field: 0,
             text: None,
         }
     }
@@ -100,6 +112,21 @@ impl Diagnostic {
             location: location.clone(),
             message: message.into(),
         }
+    }
+
+    /// The number of its field, in a model from text.
+    pub fn field(&self) -> usize {
+        self.location.field as usize
+    }
+
+    /// Its line within its string, counted from 1.
+    pub fn line(&self) -> usize {
+        let before = self
+            .location
+            .text
+            .as_ref()
+            .and_then(|(text, bytes)| text.get(..bytes.start));
+        1 + before.map_or(0, |before| before.matches('\n').count())
     }
 
     /// A call of `compile_error!`, which rustc shows from its first token to its last.

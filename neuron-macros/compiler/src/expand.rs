@@ -2,7 +2,7 @@
 
 use proc_macro2::TokenStream;
 
-use crate::check::{Checked, check};
+use crate::check::{Checked, Origin, check};
 use crate::diagnostics::Diagnostics;
 use crate::model::ModelKind;
 use crate::syntax::{Input, Macro, parse_fields};
@@ -56,5 +56,5 @@ pub(crate) fn analyse(
         .map(|block| parse_fields(block, Macro::Equations, errors))
         .collect();
     ast.include(blocks);
-    Ok(check(&input, kind, &ast, errors))
+    Ok(check(&input, Origin::Macro, kind, &ast, errors))
 }

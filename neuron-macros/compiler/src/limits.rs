@@ -14,3 +14,9 @@ pub(crate) const OPERATIONS: usize = 100_000;
 pub(crate) const STAGES: usize = 64;
 /// Blocks in `include:`. Each costs two of the 128 levels of macro expansion that rustc allows.
 pub(crate) const INCLUDES: usize = 32;
+/// Bytes of text in a model or an expression that is given while the program runs.
+pub(crate) const TEXT: usize = 500_000;
+/// Records and lists within one another in the fields of such a model.
+pub(crate) const FIELD_NESTING: usize = 4;
+/// Characters in the name of such a model.
+pub(crate) const NAME: usize = 200;

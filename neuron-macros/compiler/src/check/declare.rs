@@ -1,12 +1,14 @@
 //! The first pass: every name is taken, and whatever needs no expression is defined.
 
+use neuron_contract::Side;
+
 use super::Checker;
 use super::flags::Flag;
 use super::names::{Meaning, suffixed};
 use super::spelling::name;
 use super::typed::{Shape, placeholder};
 use super::unit::Prefixes;
-use crate::model::{Dynamics, ExprKind, Name, Port, Role, Side, Table, Type, Variable};
+use crate::model::{Dynamics, ExprKind, Name, Port, Role, Table, Type, Variable};
 use crate::syntax::ast::{self, Declaration, Equation, Form, Word};
 use crate::syntax::print::Printer;
 

@@ -4,9 +4,11 @@
 
 use std::collections::HashMap;
 
+use neuron_contract::Side;
+
 use super::names::suffixed;
 use super::typed::Shape;
-use crate::model::{Model, Name, Side, Type};
+use crate::model::{Model, Name, Type};
 use crate::syntax::ast::{Ast, Statement};
 use crate::syntax::print::Printer;
 use crate::units::Dimension;

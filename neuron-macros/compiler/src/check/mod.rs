@@ -12,9 +12,8 @@ mod flags;
 mod inputs;
 mod method;
 mod names;
-mod order;
-mod scheme;
 mod spelling;
+mod standalone;
 mod statements;
 #[cfg(test)]
 mod tests;
@@ -30,6 +29,7 @@ use crate::syntax::Input;
 use crate::syntax::ast::Ast;
 use inputs::Summary;
 use names::{Local, Meaning, Signature};
+pub(crate) use standalone::check_expression;
 
 /// What could be made of a model. If there were errors, it is good only for a stub.
 pub(crate) struct Checked {
@@ -38,13 +38,25 @@ pub(crate) struct Checked {
     pub untyped: HashSet<String>,
 }
 
+/// What is being checked.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Origin {
+    /// A model that becomes a Rust type.
+    Macro,
+    /// A model from text, whose names have no Rust items to clash with.
+    Text,
+    /// One expression outside any model.
+    Expression,
+}
+
 pub(crate) fn check(
     input: &Input,
+    origin: Origin,
     kind: ModelKind,
     ast: &Ast,
     errors: &mut Diagnostics,
 ) -> Checked {
-    let mut checker = Checker::new(empty_model(input, kind), ast, errors);
+    let mut checker = Checker::new(empty_model(input, kind), origin, ast, errors);
     let declared = checker.declare();
     checker.define_values(&declared.values);
     checker.dynamics(&declared.dynamics);
@@ -54,12 +66,15 @@ pub(crate) fn check(
     let Checker {
         mut model, untyped, ..
     } = checker;
-    spelling::spell(&mut model);
+    if origin == Origin::Macro {
+        spelling::spell(&mut model);
+    }
     model.definition = definition::normal_form(ast, &model, &input.former_functions);
     Checked { model, untyped }
 }
 
 struct Checker<'a> {
+    origin: Origin,
     ast: &'a Ast,
     errors: &'a mut Diagnostics,
     model: Model,
@@ -85,8 +100,9 @@ struct Checker<'a> {
 }
 
 impl<'a> Checker<'a> {
-    fn new(model: Model, ast: &'a Ast, errors: &'a mut Diagnostics) -> Self {
+    fn new(model: Model, origin: Origin, ast: &'a Ast, errors: &'a mut Diagnostics) -> Self {
         Self {
+            origin,
             ast,
             errors,
             model,

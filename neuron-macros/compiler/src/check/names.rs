@@ -3,12 +3,14 @@
 //! Temporaries and arguments come first, then the model's own names, then those that every model
 //! has, and last units and constants.
 
-use super::Checker;
+use neuron_contract::Side;
+
 use super::inputs::Summary;
 use super::typed::{Shape, Typed};
 use super::unit::per_root_second;
+use super::{Checker, Origin};
 use crate::diagnostics::Location;
-use crate::model::{ExprKind, Noise, Side, Special};
+use crate::model::{ExprKind, Noise, Special};
 use crate::syntax::ast::Word;
 use crate::{suggest, units};
 
@@ -66,12 +68,10 @@ impl Checker<'_> {
         let &(_, special, shape) = SPECIALS.iter().find(|entry| entry.0 == name)?;
         let refractory = self.ast.refractory.is_some();
         let available = match special {
-            Special::J
-            | Special::PreSize
-            | Special::PostSize
-            | Special::Incoming
-            | Special::Outgoing
-            | Special::LastUpdate => self.is_synapse(),
+            Special::J | Special::PreSize | Special::PostSize => self.is_synapse(),
+            Special::Incoming | Special::Outgoing | Special::LastUpdate => {
+                self.is_synapse() && self.origin != Origin::Expression
+            }
             Special::LastSpike => refractory || self.ast.threshold.is_some(),
             Special::NotRefractory => refractory,
             _ => true,
@@ -196,6 +196,7 @@ impl Checker<'_> {
             _ if synapse && self.names.contains_key(&pre) => {
                 return format!("did you mean `{pre}`?");
             }
+            _ if self.origin == Origin::Expression => return self.hint_outside_models(name),
             "delay" if synapse => "a model cannot read its delays, which belong to the projection",
             "not_refractory" if !synapse => "it exists only with `refractory:`",
             "lastspike" if !synapse => "it exists only with `threshold:` or `refractory:`",
@@ -207,6 +208,13 @@ impl Checker<'_> {
             _ => return self.general_hint(name, fields),
         };
         hint.to_owned()
+    }
+
+    fn hint_outside_models(&self, name: &str) -> String {
+        match self.nearest_name(name) {
+            Some(meant) => format!("did you mean `{meant}`?"),
+            None => "no variable, parameter, unit or function of that name is in reach".to_owned(),
+        }
     }
 
     /// A guess never stands alone, since pasted equations lack names more often than misspell them.

@@ -1,11 +1,12 @@
 //! Kernels and scalar code as the functions that the runtime calls.
 
+use neuron_contract::Place;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use super::instruction::{Context, Writer, accessor, column, local};
 use super::{index, optional, variant};
-use crate::kernel::{Code, Kernel, Op, Place, Slot};
+use crate::kernel::{Code, Kernel, Op, Slot};
 use crate::model::Model;
 
 /// The type `name`, which implements the contract's `Kernel`.
@@ -42,6 +43,28 @@ pub(super) fn kernel(model: &Model, kernel: &Kernel, name: &Ident) -> TokenStrea
             #[inline(always)]
             fn run<__S: __p::lanes::Simd, __F: __p::Frame<__S>>(__s: __S, __frame: &mut __F) {
                 #run
+            }
+        }
+    }
+}
+
+/// The type `name`, which runs the code of the kernel `shared` for one of its formulas.
+pub(super) fn kernel_with_choice(shared: &Ident, choice: usize, name: &Ident) -> TokenStream {
+    let (shared, choice) = (quote!(<#shared as __p::Kernel>), choice as f64);
+    quote! {
+        struct #name;
+        impl __p::Kernel for #name {
+            const SPEC: &'static __p::KernelSpec<'static> = &__p::KernelSpec {
+                per_run: __p::ScalarCode(&|__env, __values| {
+                    __values[0] = #choice;
+                    #shared::SPEC.per_run.run(__env, __values);
+                }),
+                ..*#shared::SPEC
+            };
+            const PTX: &'static __p::Ptx = #shared::PTX;
+            #[inline(always)]
+            fn run<__S: __p::lanes::Simd, __F: __p::Frame<__S>>(__s: __S, __frame: &mut __F) {
+                #shared::run(__s, __frame);
             }
         }
     }

@@ -1,10 +1,11 @@
 //! Instructions as calls of `neuron-lanes`, one `let` for each.
 
+use neuron_contract::{Kind, Place};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
 use super::index;
-use crate::kernel::{Binary, Code, Distribution, Input, Instruction, Kernel, Kind, Op, Place};
+use crate::kernel::{Binary, Code, Distribution, Input, Instruction, Kernel, Op};
 use crate::kernel::{Type, Unary, Value};
 use crate::model::{FunctionBody, Model};
 
@@ -128,6 +129,7 @@ impl Writer<'_> {
         match input {
             Input::Parameter(position) => entry(quote!(__env.parameters), position),
             Input::Shared(position) => entry(quote!(__env.shared), position),
+            Input::Choice => quote!(__values[0]),
             Input::Step => quote!(__env.step as ::core::primitive::f64),
             Input::Dt | Input::Size | Input::PreSize | Input::PostSize => {
                 let field = snake_case(input);

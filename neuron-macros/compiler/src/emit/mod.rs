@@ -20,6 +20,7 @@ use quote::{format_ident, quote};
 use crate::diagnostics::Diagnostics;
 use crate::lower::lower;
 use crate::model::Model;
+pub(crate) use listing::listing;
 #[cfg(test)]
 pub(crate) use listing::statements as listed_statements;
 use shape::Shape;

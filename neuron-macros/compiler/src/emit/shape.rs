@@ -1,9 +1,10 @@
 //! The type parameters of a model's struct.
 
+use neuron_contract::Side;
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
-use crate::model::{Method, MethodKind, Methods, Model, ModelKind, Side};
+use crate::model::{Method, MethodKind, Methods, Model, ModelKind};
 
 pub(super) struct Shape {
     name: Ident,

@@ -1,12 +1,13 @@
 //! A model's kernels, its `ModelSpec`, and the traits through which the runtime finds them.
 
+use neuron_contract::{Amount, KernelId};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
-use super::code::{kernel, scalar_code};
+use super::code::{kernel, kernel_with_choice, scalar_code};
 use super::listing::listing;
 use super::{Shape, formula_type, index, optional, variant};
-use crate::lower::{Amount, Column, Event, KernelId, Pathway, Program, Refractory, Statements};
+use crate::lower::{Column, Event, Pathway, Program, Refractory, Statements};
 use crate::lower::{Variant, kind_of};
 use crate::model::{Model, ModelKind};
 use crate::units::Dimension;
@@ -14,8 +15,7 @@ use crate::units::Dimension;
 pub(super) fn compiled(model: &Model, program: &Program, shape: &Shape) -> TokenStream {
     let kernels = program.kernels.iter().enumerate();
     let kernels = kernels.map(|(id, code)| kernel(model, code, &kernel_type(id)));
-    let formulas = program.formulas.iter().enumerate();
-    let formulas = formulas.map(|(at, formula)| kernel(model, &formula.kernel, &formula_type(at)));
+    let formulas = (0..program.formulas.len()).map(|at| formula_kernel(model, program, at));
     let common = common_spec(model, program);
     let variants = program.variants.iter().enumerate();
     let variants = variants.map(|(at, variant)| with_method(model, program, shape, at, variant));
@@ -25,6 +25,19 @@ pub(super) fn compiled(model: &Model, program: &Program, shape: &Shape) -> Token
         const __COMMON: __p::ModelSpec<'static> = #common;
         #(#variants)*
     }
+}
+
+/// The type of a formula's kernel. The first of those that share their code brings it along.
+fn formula_kernel(model: &Model, program: &Program, position: usize) -> TokenStream {
+    let (formula, name) = (&program.formulas[position], formula_type(position));
+    let code = &program.formula_kernels[formula.kernel];
+    let Some(choice) = formula.choice else {
+        return kernel(model, code, &name);
+    };
+    let shared = format_ident!("__Shared{}", formula.kernel);
+    let mut items = kernel_with_choice(&shared, choice, &name);
+    items.extend((choice == 0).then(|| kernel(model, code, &shared)));
+    items
 }
 
 fn kernel_type(id: KernelId) -> Ident {
@@ -61,7 +74,7 @@ fn with_method(
         .map(|it| it.uniforms)
         .sum();
     let cells = program.columns.len() + program.shared.len() + model.parameters.len() + uniforms;
-    let cells = (program.formulas.iter().map(|it| it.kernel.uniforms)).fold(cells, usize::max);
+    let cells = (program.formula_kernels.iter().map(|it| it.uniforms)).fold(cells, usize::max);
     let (cells, method, listing) = (
         index(cells),
         &variant.method,
@@ -125,8 +138,8 @@ fn common_spec(model: &Model, program: &Program) -> TokenStream {
     let (interface, random) = (interface(model, program), model.sites > 0);
     let is_synapse = model.kind == ModelKind::Synapse;
     let formulas = program.formulas.iter().enumerate().map(|(at, formula)| {
-        let (name, unit, kernel) = (formula.name(model), unit(formula.dimension), formula_type(at));
-        let kind = variant(kind_of(formula.ty, formula.dimension));
+        let (name, unit, kernel) = (&formula.name, unit(formula.dimension), formula_type(at));
+        let kind = variant(formula.kind);
         quote! {
             __p::FormulaSpec { name: #name, unit: #unit, kind: __p::Kind::#kind, kernel: <#kernel as __p::Kernel>::SPEC }
         }

@@ -3,12 +3,13 @@
 
 use std::collections::HashSet;
 
+use neuron_contract::Side;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use super::{Shape, api};
 use crate::diagnostics::{Diagnostic, Diagnostics};
-use crate::model::{Methods, Model, ModelKind, Name, Role, Side, Type};
+use crate::model::{Methods, Model, ModelKind, Name, Role, Type};
 use crate::units::Dimension;
 
 /// `untyped` has the names whose unit is unknown.

@@ -6,7 +6,7 @@ use super::{Binary, Op, Unary, Value};
 
 /// The type of an instruction's result. Scalar code has no `Real` and no `Mask`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Type {
+pub enum Type {
     /// The precision of the network.
     Real,
     /// `f64` in any network.
@@ -20,7 +20,7 @@ pub(crate) enum Type {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Instruction {
+pub struct Instruction {
     pub op: Op,
     /// Earlier instructions.
     pub operands: Vec<Value>,
@@ -31,7 +31,7 @@ pub(crate) struct Instruction {
 
 /// Straight-line code in which every instruction is needed.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Code {
+pub struct Code {
     pub instructions: Vec<Instruction>,
     /// What to store, after all instructions. Vector code stores to a slot, and the value has the
     /// type that a load of it would have. Scalar code stores a Wide to a position in its list.
@@ -82,7 +82,7 @@ impl Type {
 
 /// One column as a kernel sees it: the contract's `Slot`, owning its list.
 #[derive(Clone, Debug)]
-pub(crate) struct Slot {
+pub struct Slot {
     pub place: Place,
     pub kind: Kind,
     pub access: Access,
@@ -91,7 +91,7 @@ pub(crate) struct Slot {
 
 /// A map over columns, with the scalar code that was hoisted out of it.
 #[derive(Clone, Debug)]
-pub(crate) struct Kernel {
+pub struct Kernel {
     pub slots: Vec<Slot>,
     /// Whether it runs on chosen lanes only.
     pub masked: bool,

@@ -6,10 +6,12 @@
 
 use std::collections::HashMap;
 
+use neuron_contract::{Kind, Place};
+
 use super::op::DIVISION_COST;
 use super::strict::strict_values;
 use super::times::parts_of_times;
-use super::{Class, Draft, Graph, Kind, Level, Place, Store, Value};
+use super::{Class, Draft, Graph, Level, Store, Value};
 
 /// The derived columns of a model.
 pub(crate) struct Derived {

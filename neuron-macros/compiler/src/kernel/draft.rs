@@ -2,10 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use neuron_contract::{Access, Kind, Place};
+
 use super::rewrite::exponentials;
 use super::rewrite::reassociate::reassociate;
 use super::schedule::{Section, Uniforms, schedule};
-use super::{Access, Code, Graph, Kernel, Kind, Level, Op, Place, Replacements, Slot, Type, Value};
+use super::{Code, Graph, Kernel, Level, Op, Replacements, Slot, Type, Value};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Store {

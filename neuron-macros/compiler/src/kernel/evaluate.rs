@@ -19,7 +19,8 @@ pub(super) fn evaluate(op: Op, operands: &[f64]) -> Option<f64> {
     }
 }
 
-pub(super) fn compare(op: Compare, a: f64, b: f64) -> bool {
+/// A comparison of two known numbers.
+pub fn compare(op: Compare, a: f64, b: f64) -> bool {
     match op {
         Compare::Lt => a < b,
         Compare::Le => a <= b,
@@ -29,12 +30,12 @@ pub(super) fn compare(op: Compare, a: f64, b: f64) -> bool {
 }
 
 /// A function of a known number.
-pub(crate) fn fold_unary(op: Unary, a: f64) -> f64 {
+pub fn fold_unary(op: Unary, a: f64) -> f64 {
     unary(Scalar::<f64>::new(), op, a)
 }
 
 /// A function of two known numbers.
-pub(crate) fn fold_binary(op: Binary, a: f64, b: f64) -> f64 {
+pub fn fold_binary(op: Binary, a: f64, b: f64) -> f64 {
     binary(Scalar::<f64>::new(), op, a, b)
 }
 

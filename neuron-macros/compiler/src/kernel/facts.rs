@@ -1,7 +1,9 @@
 //! What is known about a value at compile time.
 
+use neuron_contract::Kind;
+
 use super::evaluate::fold_unary;
-use super::{Binary, Distribution, Kind, Op, Unary};
+use super::{Binary, Distribution, Op, Unary};
 use crate::units::Dimension;
 
 /// Beyond this power of ten a value may leave the range of `f32`, as its size is only estimated.

@@ -2,7 +2,9 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{Binary, Class, Compare, Facts, Input, Kind, Level, Op, Place, Unary, Value};
+use neuron_contract::{Kind, Place};
+
+use super::{Binary, Class, Compare, Facts, Input, Level, Op, Unary, Value};
 use crate::units::Dimension;
 
 /// Values to put in the place of others.

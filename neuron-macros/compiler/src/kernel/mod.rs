@@ -23,10 +23,9 @@ mod strict;
 mod tests;
 mod times;
 
-pub(crate) use code::{Code, Instruction, Kernel, Slot, Type};
+pub use code::{Code, Instruction, Kernel, Slot, Type};
 pub(crate) use derived::Derived;
 pub(crate) use draft::{Draft, Store, scalar_code};
 pub(crate) use facts::{Class, Facts, Level};
 pub(crate) use graph::{Graph, Replacements};
-pub(crate) use neuron_contract::{Access, Kind, Place};
-pub(crate) use op::{Binary, Compare, Distribution, Input, Op, Unary, Value};
+pub use op::{Binary, Compare, Distribution, Input, Op, Unary, Value};

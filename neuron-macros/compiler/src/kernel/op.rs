@@ -4,7 +4,7 @@ use neuron_contract::Place;
 
 /// The result of an instruction: its position in a [`Code`](super::Code) or a graph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Value(pub u32);
+pub struct Value(pub u32);
 
 impl Value {
     pub fn index(self) -> usize {
@@ -17,7 +17,7 @@ impl Value {
 /// Unless an operation says otherwise, its numeric operands have one type, and so has its result;
 /// and its masks belong to that type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Op {
+pub enum Op {
     Number(Bits),
     Truth(bool),
     /// Scalar code only.
@@ -88,7 +88,7 @@ pub(super) const DIVISION_COST: u32 = 8;
 
 /// An `f64` that can be hashed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Bits(u64);
+pub struct Bits(u64);
 
 impl Bits {
     pub fn get(self) -> f64 {
@@ -102,9 +102,9 @@ impl From<f64> for Bits {
     }
 }
 
-/// A field of the contract's `Env`.
+/// What scalar code takes from outside: a field of the contract's `Env`, but for `Choice`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Input {
+pub enum Input {
     Parameter(usize),
     Shared(usize),
     Dt,
@@ -112,10 +112,12 @@ pub(crate) enum Input {
     Size,
     PreSize,
     PostSize,
+    /// Which of the formulas that share a kernel is wanted. It is in the first uniform already.
+    Choice,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Distribution {
+pub enum Distribution {
     /// Gives Real, or Wide in scalar code.
     Uniform,
     /// Gives Real, or Wide in scalar code.
@@ -126,7 +128,7 @@ pub(crate) enum Distribution {
 
 /// Each is the method or function of that name in `neuron-lanes`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Unary {
+pub enum Unary {
     Neg,
     Abs,
     Sqrt,
@@ -154,7 +156,7 @@ pub(crate) enum Unary {
 
 /// Each is the method or function of that name in `neuron-lanes`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Binary {
+pub enum Binary {
     Add,
     Sub,
     Mul,
@@ -167,7 +169,7 @@ pub(crate) enum Binary {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Compare {
+pub enum Compare {
     Lt,
     Le,
     Eq,

@@ -1,7 +1,9 @@
 //! What all parts of the lowering share: the graph, the columns, and the nodes that load them.
 
-use super::program::{Column, KernelId, Role};
-use crate::kernel::{Class, Draft, Facts, Graph, Input, Kernel, Kind, Level, Place, Value};
+use neuron_contract::{KernelId, Kind, Place, Role};
+
+use super::program::Column;
+use crate::kernel::{Class, Draft, Facts, Graph, Input, Kernel, Level, Value};
 use crate::model::{self, Model, ModelKind, Type};
 use crate::units::Dimension;
 

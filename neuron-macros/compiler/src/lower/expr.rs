@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 
+use neuron_contract::{Place, Role};
+
 use super::context::Context;
-use super::program::Role;
-use crate::kernel::{Binary, Compare, Distribution, Graph, Input, Op, Place, Replacements};
+use crate::kernel::{Binary, Compare, Distribution, Graph, Input, Op, Replacements};
 use crate::kernel::{Unary, Value};
 use crate::model::{Arithmetic, Builtin, Comparison, Draw, Expr, ExprKind, FunctionBody};
 use crate::model::{Special, Type};

@@ -2,6 +2,7 @@
 
 mod context;
 mod expr;
+mod formulas;
 mod methods;
 mod pathways;
 mod program;
@@ -10,37 +11,16 @@ mod statements;
 mod tests;
 mod update;
 
+use neuron_contract::{KernelId, Kind, Place, Role};
+
 use crate::diagnostics::Diagnostics;
-use crate::kernel::{Code, Derived, Draft, Kind, Place, Store, Value, scalar_code};
-use crate::model::{self, Expr, Methods, Model, Special, Type};
-use crate::units::Dimension;
+use crate::kernel::{Code, Derived, Draft, Kernel, Store, scalar_code};
+use crate::model::{Expr, Methods, Model};
 use context::Context;
 pub(crate) use context::kind_of;
-pub(crate) use program::*;
+pub use program::*;
 use statements::Frozen;
 use update::Step;
-
-/// The names that a model has without defining them, each if it has the column of that role.
-const SPECIALS: [(Role, Special, &str, &str); 3] = [
-    (
-        Role::LastSpike,
-        Special::LastSpike,
-        "lastspike",
-        "The time of the last spike.",
-    ),
-    (
-        Role::NotRefractory,
-        Special::NotRefractory,
-        "not_refractory",
-        "Whether it can spike.",
-    ),
-    (
-        Role::LastUpdate,
-        Special::LastUpdate,
-        "lastupdate",
-        "The time of the last event.",
-    ),
-];
 
 pub(crate) fn lower(model: &Model) -> Result<Program, Diagnostics> {
     let mut context = Context::new(model);
@@ -74,7 +54,7 @@ pub(crate) fn lower(model: &Model) -> Result<Program, Diagnostics> {
         return Err(diagnostics);
     }
     let (variants, derive) = context.variants(updates);
-    let formulas = context.formulas();
+    let (formulas, formula_kernels) = context.formulas();
 
     let Step {
         refractory,
@@ -106,7 +86,17 @@ pub(crate) fn lower(model: &Model) -> Result<Program, Diagnostics> {
         pathways,
         variants,
         formulas,
+        formula_kernels,
     })
+}
+
+/// The kernel of an expression outside any model. It stores a Wide number, whatever the type.
+pub(crate) fn lower_expression(model: &Model, expr: &Expr) -> Kernel {
+    let mut context = Context::new(model);
+    let value = context.value(expr);
+    let number = context.graph.as_numeric(value);
+    let draft = Draft::new(vec![Store::write(Place::Output, Kind::Wide, number)]);
+    draft.compile(&mut context.graph, false)
 }
 
 impl Context<'_> {
@@ -151,60 +141,4 @@ impl Context<'_> {
         }
         (variants, self.add_kernel(derived.draft(), false))
     }
-
-    fn formulas(&mut self) -> Vec<Formula> {
-        let mut formulas = Vec::new();
-        for (index, it) in self
-            .model
-            .subexpressions
-            .iter()
-            .enumerate()
-            .filter(|it| !it.1.noisy)
-        {
-            let (source, value) = (Source::Subexpression(index), self.subexpressions[index]);
-            formulas.push(self.formula(source, value, it.value.ty, it.dimension));
-        }
-        for (index, it) in self.model.variables.iter().enumerate() {
-            if it.role == model::Role::Held {
-                let value = self.variable(index);
-                formulas.push(self.formula(Source::Held(index), value, it.ty, it.dimension));
-            }
-        }
-        for (role, special, name, meaning) in SPECIALS {
-            if self.find(role).is_some() && !defines(self.model, name) {
-                let (ty, dimension) = match special {
-                    Special::NotRefractory => (Type::Boolean, Dimension::NONE),
-                    _ => (Type::Real, Dimension::TIME),
-                };
-                let value = self.special(special);
-                formulas.push(self.formula(Source::Special(name, meaning), value, ty, dimension));
-            }
-        }
-        formulas
-    }
-
-    fn formula(&mut self, source: Source, value: Value, ty: Type, dimension: Dimension) -> Formula {
-        let kind = match ty {
-            Type::Boolean => Kind::Bool,
-            Type::Real if dimension == Dimension::TIME => Kind::Wide,
-            Type::Real | Type::Integer => self.graph.facts(value).kind(),
-        };
-        let masked = self.is_synapse();
-        let draft = Draft::new(vec![Store::write(Place::Output, kind, value)]);
-        Formula {
-            source,
-            ty,
-            dimension,
-            kernel: draft.compile(&mut self.graph, masked),
-        }
-    }
-}
-
-/// Whether the modeller has given a name a meaning of their own.
-fn defines(model: &Model, name: &str) -> bool {
-    let mut names = (model.variables.iter().map(|it| &it.name))
-        .chain(model.subexpressions.iter().map(|it| &it.name))
-        .chain(model.parameters.iter().map(|it| &it.name))
-        .chain(model.tables.iter().map(|it| &it.name));
-    names.any(|defined| defined.text == name)
 }

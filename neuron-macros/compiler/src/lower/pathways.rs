@@ -1,12 +1,14 @@
 //! The kernels of a synapse's events and sums, and the short cuts that the runtime may take.
 
+use neuron_contract::{Access, Amount, KernelId, Kind, Place, Role, Side};
+
 use super::context::Context;
 use super::methods;
-use super::program::{Amount, KernelId, Pathway, Role};
+use super::program::Pathway;
 use super::statements::{Effects, Frozen};
 use crate::diagnostics::Diagnostic;
-use crate::kernel::{Access, Draft, Kind, Level, Op, Place, Store, Unary, Value};
-use crate::model::{self, Dynamics, Side};
+use crate::kernel::{Draft, Level, Op, Store, Unary, Value};
+use crate::model::{self, Dynamics};
 
 impl Context<'_> {
     pub fn summed(&mut self) -> Option<KernelId> {

@@ -1,13 +1,13 @@
 //! A model as kernels and columns: the contract's `ModelSpec`, before it is written out.
 
-pub(crate) use neuron_contract::{Amount, KernelId, Role};
+use neuron_contract::{Amount, KernelId, Kind, Role, Side};
 
-use crate::kernel::{Code, Kernel, Kind};
-use crate::model::{Model, Side, Type};
+use crate::kernel::{Code, Kernel};
+use crate::model::{Model, Type};
 use crate::units::Dimension;
 
 #[derive(Debug)]
-pub(crate) struct Program {
+pub struct Program {
     pub columns: Vec<Column>,
     pub shared: Vec<Column>,
     /// For each of the model's variables, its position in `columns` or in `shared`.
@@ -28,10 +28,11 @@ pub(crate) struct Program {
     /// One for each method, in the model's order.
     pub variants: Vec<Variant>,
     pub formulas: Vec<Formula>,
+    pub formula_kernels: Vec<Kernel>,
 }
 
 #[derive(Debug)]
-pub(crate) struct Column {
+pub struct Column {
     pub name: String,
     pub dimension: Dimension,
     pub kind: Kind,
@@ -54,21 +55,21 @@ impl Column {
 }
 
 #[derive(Debug)]
-pub(crate) struct Statements {
+pub struct Statements {
     /// It has no outputs if no shared value is written.
     pub shared: Code,
     pub kernel: Option<KernelId>,
 }
 
 #[derive(Debug)]
-pub(crate) struct Regular {
+pub struct Regular {
     /// It has one output.
     pub interval: Code,
     pub statements: Statements,
 }
 
 #[derive(Debug)]
-pub(crate) enum Refractory {
+pub enum Refractory {
     None,
     /// It has one output.
     Period(Code),
@@ -76,14 +77,14 @@ pub(crate) enum Refractory {
 }
 
 #[derive(Debug)]
-pub(crate) struct Event {
+pub struct Event {
     pub name: String,
     pub fired: usize,
     pub statements: Option<KernelId>,
 }
 
 #[derive(Debug)]
-pub(crate) struct Pathway {
+pub struct Pathway {
     pub name: String,
     pub side: Side,
     pub event: String,
@@ -94,18 +95,23 @@ pub(crate) struct Pathway {
 
 /// What depends on the method.
 #[derive(Debug)]
-pub(crate) struct Variant {
+pub struct Variant {
     pub method: String,
     pub update: Option<Kernel>,
 }
 
 /// A value that can be read but is not stored as the modeller sees it.
 #[derive(Debug)]
-pub(crate) struct Formula {
-    pub source: Source,
-    pub ty: Type,
+pub struct Formula {
+    pub name: String,
+    pub(crate) source: Source,
+    pub(crate) ty: Type,
+    pub kind: Kind,
     pub dimension: Dimension,
-    pub kernel: Kernel,
+    /// A position in [`Program::formula_kernels`].
+    pub kernel: usize,
+    /// If formulas share that kernel, what its first uniform must be before its `per_run` runs.
+    pub choice: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -117,10 +123,10 @@ pub(crate) enum Source {
     Special(&'static str, &'static str),
 }
 
-impl Formula {
+impl Source {
     /// The modeller's name for it.
-    pub fn name<'a>(&self, model: &'a Model) -> &'a str {
-        match self.source {
+    pub fn name(self, model: &Model) -> &str {
+        match self {
             Source::Subexpression(at) => &model.subexpressions[at].name.text,
             Source::Held(at) => &model.variables[at].name.text,
             Source::Special(name, _) => name,

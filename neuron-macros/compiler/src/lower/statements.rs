@@ -6,12 +6,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use neuron_contract::{Access, Kind, Place};
+
 use super::context::Context;
 use super::expr::Scope;
 use super::program::Statements;
-use crate::kernel::{
-    Access, Binary, Draft, Kind, Op, Place, Replacements, Store, Value, scalar_code,
-};
+use crate::kernel::{Binary, Draft, Op, Replacements, Store, Value, scalar_code};
 use crate::model::{Block, Statement, Target, Update};
 
 /// Whether a write to a variable that is `(unless refractory)` takes effect while refractory.

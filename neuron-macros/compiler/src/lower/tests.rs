@@ -1,8 +1,10 @@
 //! The meaning of models, text in and text out.
 
-use super::{Amount, Program, Refractory, lower};
+use neuron_contract::{Access, Amount, Kind, Place};
+
+use super::{Program, Refractory, lower};
 use crate::emit::listed_statements;
-use crate::kernel::{Access, Binary, Code, Kind, Op, Place, Unary};
+use crate::kernel::{Binary, Code, Op, Unary};
 use crate::model::Model;
 use crate::testing::{neuron, synapse};
 

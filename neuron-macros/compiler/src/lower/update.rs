@@ -1,13 +1,15 @@
 //! One step of a model, in Brian2's order: refractoriness, equations, then the events' conditions.
 
+use neuron_contract::{KernelId, Kind, Place, Role};
+
 use super::context::Context;
 use super::expr::timestep;
 use super::methods::{self, System};
-use super::program::{Column, Event, KernelId, Refractory, Role};
+use super::program::{Column, Event, Refractory};
 use super::statements::{Effects, Frozen};
 use crate::diagnostics::Diagnostic;
 use crate::kernel::scalar_code;
-use crate::kernel::{Compare, Draft, Kind, Level, Op, Place, Replacements, Store, Value};
+use crate::kernel::{Compare, Draft, Level, Op, Replacements, Store, Value};
 use crate::model::{self, Dynamics, Method};
 
 /// What a step does whatever the method is.

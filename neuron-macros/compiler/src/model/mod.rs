@@ -6,13 +6,13 @@
 mod expr;
 mod method;
 
+use neuron_contract::Side;
 use proc_macro2::{Ident, TokenStream};
 
 use crate::diagnostics::Location;
 use crate::units::Dimension;
 pub(crate) use expr::*;
 pub(crate) use method::*;
-pub(crate) use neuron_contract::Side;
 
 /// A neuron or synapse model. What does not apply to its kind is empty.
 #[derive(Debug)]

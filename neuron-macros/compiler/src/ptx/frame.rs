@@ -1,10 +1,10 @@
 //! How a kernel's function meets its caller. The runtime's `Ptx` states the convention.
 
+use neuron_contract::Kind;
 use neuron_lanes::{Element, Simd};
 
 use super::program::{Class, Operand};
 use super::recorder::Recorder;
-use crate::kernel::Kind;
 
 /// Bytes for each slot, uniform and field of a table's description.
 const WORD: usize = 8;

@@ -2,10 +2,11 @@
 
 use std::collections::HashSet;
 
+use neuron_contract::Side;
 use proc_macro2::TokenStream;
 
 use crate::diagnostics::Location;
-use crate::model::{Arithmetic, Comparison, Side};
+use crate::model::{Arithmetic, Comparison};
 
 /// The fields of a model, or of a block of equations.
 #[derive(Debug, Default)]

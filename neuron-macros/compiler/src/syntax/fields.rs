@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use neuron_contract::Side;
 use proc_macro2::{Group, Span, TokenStream};
 use quote::ToTokens;
 use syn::parse::{ParseStream, Parser as _};
@@ -15,7 +16,6 @@ use super::split::{self, Layout};
 use super::token::{Kind, Token};
 use crate::diagnostics::{Diagnostic, Diagnostics};
 use crate::limits;
-use crate::model::Side;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Macro {
@@ -56,12 +56,15 @@ impl Macro {
 
 /// Parses what is between the braces of a macro's struct.
 pub(crate) fn parse_fields(fields: &Group, of: Macro, errors: &mut Diagnostics) -> Ast {
-    let tokens = lex_rust::lex(fields.stream());
+    parse_tokens(&lex_rust::lex(fields.stream()), of, errors)
+}
+
+pub(super) fn parse_tokens(tokens: &[Token], of: Macro, errors: &mut Diagnostics) -> Ast {
     let mut parser = Parser {
         ast: Ast::default(),
         errors,
     };
-    for field in parser.record(&tokens, &of.fields()) {
+    for field in parser.record(tokens, &of.fields()) {
         parser.field(&field);
     }
     parser.ast

@@ -20,6 +20,22 @@ pub(crate) struct Input {
 }
 
 impl Input {
+    /// The frame of a model from text. The C listing is named after the letters of its label.
+    pub fn labelled(label: &str) -> Self {
+        let name = label.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
+        let starts_well = name.starts_with(|letter: char| letter.is_ascii_alphabetic());
+        let prefix = if starts_well { "" } else { "model_" };
+        Self {
+            attributes: TokenStream::new(),
+            conditions: TokenStream::new(),
+            former_functions: Vec::new(),
+            visibility: TokenStream::new(),
+            ident: Ident::new(&format!("{prefix}{name}"), Span::call_site()),
+            fields: Group::new(Delimiter::Brace, TokenStream::new()),
+            included: Vec::new(),
+        }
+    }
+
     pub fn parse(input: TokenStream) -> Result<Self, Diagnostic> {
         let trees: Vec<TokenTree> = input.into_iter().map(unwrap_invisible).collect();
         let mut rest = trees.as_slice();

@@ -2,13 +2,11 @@
 
 use std::rc::Rc;
 
-use proc_macro2::Span;
-
 use super::token::{self, Kind, Token, starts_name};
 use crate::diagnostics::Location;
 
 /// The tokens of `text`, the value of the string literal at `literal`.
-pub(super) fn lex(text: &Rc<str>, literal: Span) -> Vec<Token> {
+pub(super) fn lex(text: &Rc<str>, literal: &Location) -> Vec<Token> {
     let mut tokens: Vec<Token> = Vec::new();
     let (mut at, mut starts_line) = (0, true);
     while let Some(first) = text[at..].chars().next() {
@@ -31,7 +29,7 @@ pub(super) fn lex(text: &Rc<str>, literal: Span) -> Vec<Token> {
             at += comment.len();
         } else {
             let (kind, length) = next_token(rest);
-            let location = Location::in_text(literal, text, at..at + length);
+            let location = literal.within(text, at..at + length);
             tokens.push(Token {
                 starts_line,
                 ..Token::new(kind, location)

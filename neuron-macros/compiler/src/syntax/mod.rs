@@ -8,6 +8,7 @@ mod cursor;
 mod definitions;
 mod expr;
 mod fields;
+mod from_source;
 mod input;
 mod lex_rust;
 mod lex_text;
@@ -17,6 +18,7 @@ mod split;
 mod token;
 
 pub(crate) use fields::{Macro, parse_fields, parse_statements};
+pub(crate) use from_source::{parse_expression, parse_source};
 pub(crate) use input::Input;
 
 #[cfg(test)]

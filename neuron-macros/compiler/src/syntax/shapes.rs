@@ -38,7 +38,7 @@ impl Parser<'_> {
                         .doubtful
                         .extend([name.clone(), differentiated.to_owned()]);
                 }
-                Kind::Text(text) => self.doubt(&lex_text::lex(text, token.location.span())),
+                Kind::Text(text) => self.doubt(&lex_text::lex(text, &token.location)),
                 _ => {}
             }
         }
@@ -254,7 +254,7 @@ fn text(value: &Cursor<'_>) -> Option<Vec<Token>> {
                 location,
                 ..
             },
-        ] => Some(lex_text::lex(text, location.span())),
+        ] => Some(lex_text::lex(text, location)),
         _ => None,
     }
 }

@@ -47,7 +47,14 @@ impl Dimension {
         Some(Self(raised))
     }
 
-    pub(crate) fn exponents(self) -> [f64; 7] {
+    /// The dimension with the nearest exponents that can be held.
+    pub fn from_exponents(exponents: [f64; 7]) -> Self {
+        let bounded = exponents.map(|it| it.clamp(-LARGEST_EXPONENT, LARGEST_EXPONENT));
+        Self(bounded.map(|it| (it * PARTS as f64).round() as i64))
+    }
+
+    /// The exponents of the base units.
+    pub fn exponents(self) -> [f64; 7] {
         self.0.map(|parts| parts as f64 / PARTS as f64)
     }
 

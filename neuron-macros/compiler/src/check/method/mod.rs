@@ -1,9 +1,10 @@
 //! The field `method:`.
 
+mod scheme;
+
 use proc_macro2::Ident;
 
-use super::Checker;
-use super::scheme;
+use super::{Checker, Origin};
 use crate::model::{Method, MethodKind, Methods, NamedMethod};
 use crate::suggest;
 use crate::syntax::ast::{self, Word};
@@ -57,10 +58,10 @@ impl Checker<'_> {
     fn custom_method(&mut self, name: &Word, lines: &[ast::Statement]) -> Option<MethodKind> {
         let scheme = scheme::check(lines, &name.location, self.errors);
         // It may become the name of a type beside the model's.
-        if !name.text.starts_with(char::is_uppercase)
+        let is_no_type = !name.text.starts_with(char::is_uppercase)
             || name.text == "Self"
-            || self.model.ident == name.text
-        {
+            || self.model.ident == name.text;
+        if self.origin == Origin::Macro && is_no_type {
             let message =
                 "a method needs a name of its own with a capital letter, such as `Ralston`";
             return self.fail(&name.location, message);

@@ -4,7 +4,7 @@ use std::fmt;
 
 use proc_macro2::Span;
 
-use super::typed::evaluate;
+use crate::check::typed::evaluate;
 use crate::diagnostics::{Diagnostics, Location};
 use crate::limits;
 use crate::model::{Arithmetic, Scheme, Term};

@@ -1,5 +1,7 @@
 //! Parameters, functions and subexpressions, which may be written in any order.
 
+mod order;
+
 use std::collections::HashMap;
 
 use super::Checker;
@@ -7,7 +9,6 @@ use super::declare::{Value, equation_name};
 use super::flags::Flag;
 use super::inputs::{Input, Summary};
 use super::names::{Local, Meaning, Signature};
-use super::order;
 use super::spelling::name;
 use super::typed::{Shape, Typed, placeholder};
 use super::unit::Prefixes;

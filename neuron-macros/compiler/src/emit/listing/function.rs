@@ -2,11 +2,13 @@
 
 use std::collections::{HashMap, HashSet};
 
+use neuron_contract::{Access, Kind, Place, Side};
+
 use super::Declarations;
 use super::syntax::{Expression, function, identifier};
-use crate::kernel::{Access, Code, Input, Instruction, Kernel, Kind, Op, Place, Type};
+use crate::kernel::{Code, Input, Instruction, Kernel, Op, Type};
 use crate::lower::Program;
-use crate::model::{Model, Side};
+use crate::model::Model;
 
 /// A longer expression gets a line of its own.
 const LONGEST_IN_PLACE: usize = 48;
@@ -242,6 +244,7 @@ impl<'a> Function<'a> {
             Input::Size => "N",
             Input::PreSize => "N_pre",
             Input::PostSize => "N_post",
+            Input::Choice => "_choice",
         }
         .to_owned()
     }

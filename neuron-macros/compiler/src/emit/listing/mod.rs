@@ -23,7 +23,7 @@ struct Declarations {
     functions: BTreeSet<String>,
 }
 
-pub(super) fn listing(model: &Model, program: &Program, variant: &Variant) -> String {
+pub(crate) fn listing(model: &Model, program: &Program, variant: &Variant) -> String {
     let of = |id: Option<usize>| id.map(|id| &program.kernels[id]);
     let mut kernels = vec![
         ("derive".to_owned(), of(program.derive)),
