@@ -4,7 +4,7 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::ops::{Bound, RangeBounds};
 
-use crate::model::{Model, NeuronModel, SynapseModel};
+use crate::model::{AnyModel, AnyValue, Model, NeuronModel, SynapseModel};
 
 /// An object's network, and its position in that network's list of such objects.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -15,7 +15,7 @@ pub(crate) struct Id {
 
 /// A range of a population as the user asked for it. It is checked when it is used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Span {
+pub(crate) struct NeuronRange {
     pub(crate) id: Id,
     pub(crate) start: usize,
     pub(crate) len: usize,
@@ -76,7 +76,7 @@ handle! {
     /// assert_eq!(inhibitory.slice(1..), cells.slice(9..));
     /// # Ok::<(), neuron_runtime::Error>(())
     /// ```
-    Population<M>(Span)
+    Population<M>(NeuronRange)
 }
 handle! {
     /// The synapses of model `S` that one call of [`connect`](crate::Network::connect) made.
@@ -118,13 +118,13 @@ impl<M> Population<M> {
             Bound::Unbounded => self.0.len,
         };
         Self::new(if start <= end && end <= self.0.len {
-            Span {
+            NeuronRange {
                 start: self.0.start + start,
                 len: end - start,
                 ..self.0
             }
         } else {
-            Span {
+            NeuronRange {
                 len: 0,
                 misfit: self.0.misfit.or(Some([start, end, self.0.len])),
                 ..self.0
@@ -133,13 +133,45 @@ impl<M> Population<M> {
     }
 }
 
-/// A population or a projection, without its type.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum AnyGroup {
+/// Neurons whose model is not known when the program is compiled.
+pub type AnyPopulation = Population<AnyModel>;
+/// Synapses whose model is not known when the program is compiled.
+pub type AnyProjection = Projection<AnyModel>;
+/// Poisson input whose unit is not known when the program is compiled.
+pub type AnyDrive = Drive<AnyValue>;
+
+/// An [`AnyPopulation`] or an [`AnyProjection`]. Both convert into it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum AnyGroup {
     /// A population or a slice.
-    Neurons(Span),
+    Neurons(AnyPopulation),
     /// A projection.
-    Synapses(Id),
+    Synapses(AnyProjection),
+}
+
+impl From<AnyPopulation> for AnyGroup {
+    fn from(neurons: AnyPopulation) -> Self {
+        Self::Neurons(neurons)
+    }
+}
+
+impl From<AnyProjection> for AnyGroup {
+    fn from(synapses: AnyProjection) -> Self {
+        Self::Synapses(synapses)
+    }
+}
+
+impl<M> Population<M> {
+    pub(crate) fn untyped(self) -> AnyPopulation {
+        Population::new(self.0)
+    }
+}
+
+impl<S> Projection<S> {
+    pub(crate) fn untyped(self) -> AnyProjection {
+        Projection::new(self.0)
+    }
 }
 
 /// A [`Population`] or a [`Projection`]: what has variables that can be set, read and recorded.
@@ -162,13 +194,13 @@ pub(crate) trait Sealed {
 
 impl<M> Sealed for Population<M> {
     fn erased(self) -> AnyGroup {
-        AnyGroup::Neurons(self.0)
+        self.untyped().into()
     }
 }
 
 impl<S> Sealed for Projection<S> {
     fn erased(self) -> AnyGroup {
-        AnyGroup::Synapses(self.0)
+        self.untyped().into()
     }
 }
 

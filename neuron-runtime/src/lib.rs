@@ -11,6 +11,7 @@
 //! | give them input | [`Network::drive`], [`Network::add_spike_source`], [`Table`] |
 //! | record | [`SpikeMonitor`], [`RateMonitor`], [`StateMonitor`] |
 //! | watch, stop and resume a long run | [`RunOptions`], [`Checkpoint`] |
+//! | use names that are known only at run time, or models from text | [`by_name`] |
 //! | step a few neurons in your own loop | [`stepping`] |
 //!
 //! No feature is on by default.
@@ -20,6 +21,7 @@
 //! | `io` | the module `io`, `Network::save` and `Network::stream` |
 //! | `plot` | the module `plot` |
 //! | `models` | the module `models`, a library of neurons and synapses |
+//! | `text` | models and expressions from strings, in `by_name` |
 //! | `progress` | `RunOptions::progress` |
 //! | `mpi` | `NetworkBuilder::distributed`; it needs an MPI library and libclang |
 //!
@@ -28,38 +30,49 @@
 // Generated code names this crate, also when it is used in here.
 extern crate self as neuron_runtime;
 
-#[cfg(feature = "io")]
-pub mod io;
-pub mod limits;
-pub mod methods;
-#[cfg(feature = "models")]
-pub mod models;
-#[cfg(feature = "plot")]
-pub mod plot;
-pub mod stepping;
-pub mod units;
+// Each group of modules uses only those above it. `docs/architecture.md` draws the layers.
 
 mod bytes;
-mod checkpoint;
-mod cluster;
 mod column;
-mod engine;
 mod error;
 mod file;
-mod handle;
-mod launch;
+pub mod limits;
 mod memory;
-mod model;
-mod monitor;
-mod network;
+pub mod methods;
 mod real;
-mod running;
+pub mod units;
+
+mod cluster;
+mod connectivity;
+mod handle;
+mod model;
+mod table;
+mod threads;
+mod values;
+
+mod checkpoint;
+#[cfg(feature = "io")]
+pub mod io;
+mod monitor;
+mod profile;
 mod state;
 mod statistics;
-mod table;
-mod team;
-mod values;
 mod wiring;
+
+mod delivery;
+mod executors;
+mod gather;
+mod schedule;
+mod task;
+
+pub mod by_name;
+mod simulation;
+
+#[cfg(feature = "models")]
+pub mod models;
+mod network;
+#[cfg(feature = "plot")]
+pub mod plot;
 
 pub use neuron_lanes::InstructionSet;
 
@@ -128,17 +141,22 @@ pub use neuron_macros::neuron_model;
 /// ```
 pub use neuron_macros::synapse_model;
 
-pub use engine::offload::interface::Backend;
+pub use by_name::checkpoint::Checkpoint;
+pub use by_name::input::PoissonDrive;
+pub use by_name::options::RunReport;
 pub use error::{Error, ErrorKind};
+pub use executors::device::interface::Backend;
+#[doc(inline)]
+pub use executors::stepping;
 pub use handle::{Drive, Group, Monitor, Population, Projection};
 pub use model::names::{
     Event, Linked, Pathway, Readable, Shared, Subexpression, TableName, Variable,
 };
-pub use model::{Model, NeuronModel, SynapseModel};
+pub use model::{Model, NeuronModel, SpikeSource, SynapseModel};
 pub use monitor::{RateMonitor, Recording, Sampling, SpikeMonitor, StateMonitor};
-pub use network::{Checkpoint, Network, NetworkBuilder, PoissonDrive, SpikeSource};
+pub use network::{Network, NetworkBuilder, RunOptions};
+pub use profile::Profile;
 pub use real::Real;
-pub use running::{Profile, RunOptions, RunReport};
 pub use statistics::Smoothing;
 pub use table::Table;
 pub use values::{IntoValues, LogNormal, Normal, Uniform, Values};
@@ -159,11 +177,10 @@ pub mod __private {
     pub use neuron_lanes as lanes;
 
     pub use crate::cluster::{Ranks, threads::on_ranks};
-    pub use crate::engine::offload::interface as offload;
-    pub use crate::model::kernel::*;
+    pub use crate::executors::device::interface as offload;
     pub use crate::model::names::*;
-    pub use crate::model::spec::*;
-    pub use crate::table::TableData;
+    pub use crate::model::{Compiled, TypedBinding};
+    pub use neuron_contract::*;
 }
 
 /// The snippets of the manual, which are compiled and run as tests.

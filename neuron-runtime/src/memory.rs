@@ -2,6 +2,11 @@
 //!
 //! Every block whose size follows the network comes from here. `what` names the items, in the plural.
 
+#![cfg_attr(
+    target_os = "linux",
+    expect(unsafe_code, reason = "it asks the system about memory")
+)]
+
 use std::fmt::Display;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};

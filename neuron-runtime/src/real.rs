@@ -3,11 +3,11 @@
 use std::fmt::{Debug, Display};
 use std::iter::Sum;
 
+use neuron_contract::Precision;
 use neuron_lanes::Element;
 use num_traits::{Float, NumAssign, Zero};
 
-use crate::column::{Format, Stored};
-use crate::model::spec::Kind;
+use crate::column::Stored;
 
 /// The precision of a [`Network`](crate::Network): `f32` or `f64`.
 ///
@@ -54,27 +54,4 @@ impl Number for f32 {
 
 impl Number for f64 {
     const PRECISION: Precision = Precision::Double;
-}
-
-/// The precision as a value, so that all but the kernels is compiled once, in this crate.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Precision {
-    /// `f32`.
-    Single,
-    /// `f64`.
-    Double,
-}
-
-impl Precision {
-    /// How a column of this kind is stored.
-    #[inline(always)]
-    pub(crate) const fn format(self, kind: Kind) -> Format {
-        match (kind, self) {
-            (Kind::Real, Self::Single) => Format::F32,
-            (Kind::Real | Kind::Wide, _) => Format::F64,
-            (Kind::Int, _) => Format::I32,
-            (Kind::Bool, _) => Format::Bool,
-            (Kind::Bits, _) => Format::Bits,
-        }
-    }
 }

@@ -3,6 +3,8 @@
 use std::marker::PhantomData;
 use std::sync::Arc;
 
+use neuron_contract::TableData;
+
 use crate::error::{Result, ensure};
 use crate::memory::{Grow, try_collect};
 use crate::units::{Time, Value};
@@ -63,6 +65,15 @@ impl<T: Value> Table<T> {
         Self::of(interval, filled.map(|()| values), Some(widths))
     }
 
+    /// The same numbers, without their unit.
+    pub(crate) fn plain(self) -> Table<f64> {
+        Table {
+            interval: self.interval,
+            rows: self.rows,
+            unit: PhantomData,
+        }
+    }
+
     pub(crate) fn into_data(self, name: &str, indexed: bool, dt: f64) -> Result<TableData> {
         let (interval, rows) = (self.interval, self.rows?);
         let Rows { values, widths } = &*rows;
@@ -92,44 +103,19 @@ impl<T: Value> Table<T> {
                 widths[0]
             );
         }
-        Ok(TableData::new(interval, values.clone(), widths[0], dt))
+        Ok(table_data(interval, values.clone(), widths[0], dt))
     }
 }
 
-/// A table as kernels read it. It has no values until the user gives them.
-#[derive(Clone, Debug, Default)]
-pub struct TableData {
-    /// The time from one row to the next, in seconds.
-    pub interval: f64,
-    /// The rows, one after another.
-    pub values: Arc<Vec<f64>>,
-    /// The length of a row.
-    pub width: usize,
-    /// Times are first rounded to this many parts of an interval, a power of two.
-    pub parts: f64,
-}
-
-impl TableData {
-    pub(crate) fn new(interval: f64, values: Arc<Vec<f64>>, width: usize, dt: f64) -> Self {
-        // Brian2's rule: parts of at most an eighth of a step, so that a time which falls a
-        // rounding error short of a row still reads it.
-        let parts = libm::exp2(libm::log2(8.0 / dt * interval).ceil()).max(1.0);
-        Self {
-            interval,
-            values,
-            width,
-            parts,
-        }
-    }
-
-    /// The value at a time in seconds; NaN for an index outside the table.
-    #[inline]
-    pub fn at(&self, time: f64, index: f64) -> f64 {
-        if !(index >= 0.0 && index < self.width as f64) {
-            return f64::NAN;
-        }
-        let row = ((time / (self.interval / self.parts) + 0.5) / self.parts) as usize;
-        let last = self.values.len() - self.width;
-        self.values[row.saturating_mul(self.width).min(last) + index as usize]
+/// A table as kernels read it in a network with this `dt`.
+pub(crate) fn table_data(interval: f64, values: Arc<Vec<f64>>, width: usize, dt: f64) -> TableData {
+    // Brian2's rule: parts of at most an eighth of a step, so that a time which falls a rounding
+    // error short of a row still reads it.
+    let parts = libm::exp2(libm::log2(8.0 / dt * interval).ceil()).max(1.0);
+    TableData {
+        interval,
+        values,
+        width,
+        parts,
     }
 }

@@ -4,7 +4,6 @@
 //! their other pointers what the driver's reference does.
 
 #![allow(unsafe_code, reason = "it offers the driver's C interface")]
-
 #![allow(non_snake_case, reason = "the names are NVIDIA's")]
 
 use std::cell::Cell;

@@ -1,5 +1,6 @@
 //! Writes and reads what every rank holds in full: parameters, tables, neurons and drives.
 
+use neuron_contract::{ModelSpec, Role, TableData};
 use neuron_lanes::bulk::CountTable;
 
 use super::decoder::{Decoder, damaged, sound};
@@ -8,13 +9,14 @@ use crate::bytes;
 use crate::error::Result;
 use crate::limits::MAX_STEPS;
 use crate::memory::{try_collect, try_with_capacity};
-use crate::model::spec::{ModelSpec, Role};
+use crate::model::Instance;
 use crate::monitor::Followed;
-use crate::state::{Input, Instance, Neurons};
-use crate::table::TableData;
+use crate::state::{DriveState, Neurons};
 
 /// The position and name of each column that cannot be worked out anew.
-pub(super) fn kept_columns(spec: &ModelSpec) -> impl Iterator<Item = (usize, &str)> {
+pub(super) fn kept_columns<'a>(
+    spec: &ModelSpec<'a>,
+) -> impl Iterator<Item = (usize, &'a str)> + use<'a> {
     let columns = spec.columns.iter().enumerate();
     columns
         .filter(|(_, column)| {
@@ -27,7 +29,7 @@ pub(super) fn kept_columns(spec: &ModelSpec) -> impl Iterator<Item = (usize, &st
 }
 
 pub(super) fn write_instance(instance: &Instance, out: &mut Encoder) {
-    let spec = instance.spec;
+    let spec = instance.spec();
     out.u64(instance.key);
     out.u64(instance.keys_used);
     out.count(spec.parameters.len());
@@ -52,7 +54,8 @@ pub(super) fn write_instance(instance: &Instance, out: &mut Encoder) {
 }
 
 pub(super) fn read_instance(instance: &mut Instance, input: &mut Decoder<'_>) -> Result<()> {
-    let spec = instance.spec;
+    let definition = instance.definition.clone();
+    let spec = definition.spec();
     (instance.key, instance.keys_used) = (input.u64()?, input.u64()?);
     sound!(
         instance.keys_used < 1 << 63,
@@ -72,7 +75,7 @@ pub(super) fn read_instance(instance: &mut Instance, input: &mut Decoder<'_>) ->
 }
 
 fn read_parameters(instance: &mut Instance, input: &mut Decoder<'_>) -> Result<()> {
-    let (spec, count) = (instance.spec, instance.parameters.len());
+    let (spec, count) = (instance.spec(), instance.parameters.len());
     let (mut given, mut values) = (vec![None; count], vec![0.0; count]);
     let names = spec.parameters.iter().map(|it| it.name).enumerate();
     input.named("parameter", names, |input, index| {
@@ -84,7 +87,7 @@ fn read_parameters(instance: &mut Instance, input: &mut Decoder<'_>) -> Result<(
     // The program may have other defaults by now. The run goes on with the values that it had.
     let mut resolved = vec![0.0; count];
     loop {
-        (spec.resolve)(&given, &mut resolved);
+        spec.resolve(&given, &mut resolved);
         let moved =
             |&at: &usize| given[at].is_none() && resolved[at].to_bits() != values[at].to_bits();
         match (0..count).find(moved) {
@@ -113,11 +116,16 @@ fn read_table(input: &mut Decoder<'_>, dt: f64) -> Result<TableData> {
         "values of a table",
     )?
     .into();
-    Ok(TableData::new(interval, values, width as usize, dt))
+    Ok(crate::table::table_data(
+        interval,
+        values,
+        width as usize,
+        dt,
+    ))
 }
 
 pub(super) fn write_neurons(neurons: &Neurons, step: u64, out: &mut Encoder) {
-    let spec = neurons.instance.spec;
+    let spec = neurons.instance.spec();
     write_instance(&neurons.instance, out);
     out.count(kept_columns(spec).count());
     for (index, name) in kept_columns(spec) {
@@ -132,8 +140,8 @@ pub(super) fn write_neurons(neurons: &Neurons, step: u64, out: &mut Encoder) {
             out.packed(&link.indices);
         }
     }
-    if let Some(schedule) = &neurons.schedule {
-        let to_come = &schedule[schedule.partition_point(|spike| spike.0 < step)..];
+    if let Some(given_spikes) = &neurons.given_spikes {
+        let to_come = &given_spikes[given_spikes.partition_point(|spike| spike.0 < step)..];
         out.count(to_come.len());
         for &(step, neuron) in to_come {
             out.u64(step);
@@ -150,7 +158,7 @@ pub(super) fn read_neurons(
     input: &mut Decoder<'_>,
 ) -> Result<Neurons> {
     let mut neurons = populations[index].try_clone()?;
-    let (spec, len) = (neurons.instance.spec, neurons.len);
+    let (spec, len) = (populations[index].instance.spec(), neurons.len);
     read_instance(&mut neurons.instance, input)?;
     input.named("variable", kept_columns(spec), |input, index| {
         let column = &neurons.columns[index];
@@ -169,16 +177,16 @@ pub(super) fn read_neurons(
         }
         Ok(())
     })?;
-    if let Some(schedule) = &mut neurons.schedule {
+    if let Some(given_spikes) = &mut neurons.given_spikes {
         let count = input.count(12)?;
-        *schedule = try_with_capacity(count, "given spikes")?;
+        *given_spikes = try_with_capacity(count, "given spikes")?;
         for _ in 0..count {
-            schedule.push((input.u64()?, input.u32()?));
+            given_spikes.push((input.u64()?, input.u32()?));
         }
         let fits =
             |spike: &(u64, u32)| (step..=MAX_STEPS).contains(&spike.0) && (spike.1 as usize) < len;
         sound!(
-            schedule.iter().all(fits) && schedule.is_sorted_by(|a, b| a < b),
+            given_spikes.iter().all(fits) && given_spikes.is_sorted_by(|a, b| a < b),
             "the spikes of a source are out of range or out of order"
         );
     }
@@ -188,7 +196,7 @@ pub(super) fn read_neurons(
     Ok(neurons)
 }
 
-pub(super) fn write_drives(drives: &[Input], out: &mut Encoder) {
+pub(super) fn write_drives(drives: &[DriveState], out: &mut Encoder) {
     for drive in drives {
         out.u64(drive.key);
         out.u64(drive.inputs);
@@ -197,12 +205,12 @@ pub(super) fn write_drives(drives: &[Input], out: &mut Encoder) {
     }
 }
 
-pub(super) fn read_drives(like: &[Input], input: &mut Decoder<'_>) -> Result<Vec<Input>> {
-    let read = |like: &Input| {
+pub(super) fn read_drives(like: &[DriveState], input: &mut Decoder<'_>) -> Result<Vec<DriveState>> {
+    let read = |like: &DriveState| {
         let (key, inputs) = (input.u64()?, input.u64()?);
         let (probability, weight) = (input.f64()?, input.f64()?);
         let counts = CountTable::binomial(inputs, probability).filter(|_| weight.is_finite());
-        Ok(Input {
+        Ok(DriveState {
             key,
             inputs,
             probability,

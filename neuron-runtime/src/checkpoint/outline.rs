@@ -2,23 +2,24 @@
 //!
 //! It is kept as lines of text, so that a refusal can quote the line that differs.
 
+use neuron_contract::{Precision, Side};
+
 use super::decoder::Decoder;
 use super::encoder::Encoder;
 use crate::error::{Result, ensure};
-use crate::model::spec::Side;
-use crate::real::Precision;
-use crate::state::{Core, Input, Instance, Neurons, Synapses};
+use crate::model::Instance;
+use crate::state::{DriveState, Neurons, State, Synapses};
 
 /// A text for the network, and one for each population, projection and drive.
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Outline(Vec<String>);
 
 impl Outline {
-    pub(crate) fn of(core: &Core) -> Self {
-        let populations = core.populations.iter().map(|it| population(core, it));
-        let projections = core.projections.iter().map(|it| projection(core, it));
-        let drives = core.inputs.iter().map(|it| drive(core, it));
-        let all = [network(core)].into_iter().chain(populations);
+    pub(crate) fn of(state: &State) -> Self {
+        let populations = state.populations.iter().map(|it| population(state, it));
+        let projections = state.projections.iter().map(|it| projection(state, it));
+        let drives = state.drives.iter().map(|it| drive(state, it));
+        let all = [network(state)].into_iter().chain(populations);
         Self(all.chain(projections).chain(drives).collect())
     }
 
@@ -33,17 +34,17 @@ impl Outline {
     }
 
     /// Each text, with what messages call its subject.
-    pub(super) fn sections(&self, core: &Core) -> impl Iterator<Item = (String, &str)> {
-        let objects = core.objects().map(|it| core.instance(it).name.clone());
+    pub(super) fn sections(&self, state: &State) -> impl Iterator<Item = (String, &str)> {
+        let objects = state.objects().map(|it| state.instance(it).name.clone());
         let drives = (0..).map(|index| format!("Poisson drive #{index}"));
         let whole = "the precision, dt or number of parts".to_owned();
         let names = [whole].into_iter().chain(objects).chain(drives);
         names.zip(self.0.iter().map(String::as_str))
     }
 
-    pub(crate) fn ensure_matches(&self, core: &Core) -> Result<()> {
-        let ours = Self::of(core);
-        for ((name, ours), theirs) in ours.sections(core).zip(&self.0) {
+    pub(crate) fn ensure_matches(&self, state: &State) -> Result<()> {
+        let ours = Self::of(state);
+        for ((name, ours), theirs) in ours.sections(state).zip(&self.0) {
             ensure!(
                 ours == theirs,
                 "it is of another network, which differs in {name}: {}",
@@ -89,38 +90,40 @@ fn differ_by_rounding(theirs: &str, ours: &str) -> bool {
         .is_some_and(|(a, b)| (a / b - 1.0).abs() < 1e-12)
 }
 
-fn network(core: &Core) -> String {
-    let precision = match core.setup.precision {
+fn network(state: &State) -> String {
+    let precision = match state.setup.precision {
         Precision::Single => "f32",
         Precision::Double => "f64",
     };
     format!(
         "precision: {precision}\ndt: {} s\npopulations: {}\nprojections: {}\ndrives: {}\n",
-        core.setup.dt,
-        core.populations.len(),
-        core.projections.len(),
-        core.inputs.len()
+        state.setup.dt,
+        state.populations.len(),
+        state.projections.len(),
+        state.drives.len()
     )
 }
 
 fn model(instance: &Instance) -> String {
     format!(
         "{}method: {}\n",
-        instance.spec.definition, instance.spec.method
+        instance.spec().definition,
+        instance.spec().method
     )
 }
 
-fn population(core: &Core, neurons: &Neurons) -> String {
+fn population(state: &State, neurons: &Neurons) -> String {
     let mut text = format!("neurons: {}\n", neurons.len);
-    if neurons.schedule.is_some() {
+    if neurons.given_spikes.is_some() {
         return text + "spike source\n";
     }
-    let mut links: Vec<_> = (neurons.instance.spec.columns.iter().zip(&neurons.links))
+    let mut links: Vec<_> = (neurons.instance.spec().columns.iter().zip(&neurons.links))
         .filter_map(|(column, link)| {
             let link = link.as_ref()?;
-            let (there, _) = link
-                .source
-                .label(core.populations[link.population].instance.spec);
+            let (there, ..) = state.populations[link.population]
+                .instance
+                .spec()
+                .describe(link.source);
             Some(format!(
                 "link: {} to {there} of population {}\n",
                 column.name, link.population
@@ -132,7 +135,7 @@ fn population(core: &Core, neurons: &Neurons) -> String {
     text + &model(&neurons.instance)
 }
 
-fn projection(core: &Core, synapses: &Synapses) -> String {
+fn projection(state: &State, synapses: &Synapses) -> String {
     let mut text = String::new();
     for (side, name) in [(Side::Pre, "pre"), (Side::Post, "post")] {
         let end = synapses.end(side);
@@ -140,17 +143,25 @@ fn projection(core: &Core, synapses: &Synapses) -> String {
             "{name}: neurons {:?} of population {}\n",
             end.neurons, end.population
         );
-        let ports = synapses.instance.spec.ports.iter().zip(&synapses.bindings);
+        let ports = synapses
+            .instance
+            .spec()
+            .ports
+            .iter()
+            .zip(&synapses.bindings);
         for (port, binding) in ports.filter(|(port, _)| port.side == side) {
-            let (variable, _) = binding.label(core.populations[end.population].instance.spec);
+            let (variable, ..) = state.populations[end.population]
+                .instance
+                .spec()
+                .describe(*binding);
             text += &format!("bound: {}_{name} to {variable}\n", port.name);
         }
     }
     text + &model(&synapses.instance)
 }
 
-fn drive(core: &Core, input: &Input) -> String {
-    let variable = core.populations[input.population].instance.spec.columns[input.column].name;
+fn drive(state: &State, input: &DriveState) -> String {
+    let variable = state.populations[input.population].instance.spec().columns[input.column].name;
     format!(
         "drive: {variable} of neurons {:?} of population {}\n",
         input.neurons, input.population

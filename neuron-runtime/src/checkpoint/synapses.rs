@@ -12,8 +12,8 @@ use crate::bytes;
 use crate::error::Result;
 use crate::limits::{MAX_DELAY_STEPS, MAX_SYNAPSES};
 use crate::memory::{Grow, try_collect, try_sort_by_key};
-use crate::state::{Core, Synapses};
-use crate::wiring::{Delays, InFlight, Pairs, Share, SynapseTable};
+use crate::state::{State, Synapses};
+use crate::wiring::{Delays, InFlight, Pairs, Share, SynapseList};
 
 /// The most items that are written in one block. Their positions then fit in two bytes.
 const BLOCK: usize = 1 << 16;
@@ -26,14 +26,14 @@ const EVENTS: u8 = 2;
 /// In place of the delay that all synapses of a pathway share.
 const OWN_DELAYS: u32 = u32::MAX;
 
-pub(super) fn write(projection: &Synapses, table: &SynapseTable, out: &mut Sealed<'_>) {
-    let spec = projection.instance.spec;
+pub(super) fn write(projection: &Synapses, list: &SynapseList, out: &mut Sealed<'_>) {
+    let spec = projection.instance.spec();
     out.put(|head| {
-        head.count(table.pairs.total());
+        head.count(list.pairs.total());
         head.count(kept_columns(spec).count());
         for (index, name) in kept_columns(spec) {
             head.text(name);
-            head.u8(type_code(table.columns[index].format()));
+            head.u8(type_code(list.columns[index].format()));
         }
         head.count(spec.pathways.len());
         for (pathway, delay) in spec.pathways.iter().zip(&projection.delays) {
@@ -41,23 +41,23 @@ pub(super) fn write(projection: &Synapses, table: &SynapseTable, out: &mut Seale
             head.u32(delay.unwrap_or(OWN_DELAYS));
         }
     });
-    let ranges = (0..table.len()).step_by(BLOCK);
+    let ranges = (0..list.len()).step_by(BLOCK);
     let synapses =
-        ranges.map(|first| synapse_block(projection, table, first..table.len().min(first + BLOCK)));
-    let events = table
+        ranges.map(|first| synapse_block(projection, list, first..list.len().min(first + BLOCK)));
+    let events = list
         .in_flight
         .iter()
         .zip(0..)
         .flat_map(|(events, pathway)| {
-            (events.chunks(BLOCK)).map(move |events| event_block(&table.pairs, pathway, events))
+            (events.chunks(BLOCK)).map(move |events| event_block(&list.pairs, pathway, events))
         });
     let ranks = projection.instance.setup.ranks;
     ranks.funnel(synapses.chain(events), |block| out.write(block));
     out.write(&[END]);
 }
 
-fn synapse_block(projection: &Synapses, table: &SynapseTable, range: Range<usize>) -> Vec<u8> {
-    let (mut out, pairs) = (Encoder::default(), &table.pairs);
+fn synapse_block(projection: &Synapses, list: &SynapseList, range: Range<usize>) -> Vec<u8> {
+    let (mut out, pairs) = (Encoder::default(), &list.pairs);
     out.u8(SYNAPSES);
     out.count(range.len());
     out.packed(
@@ -68,10 +68,10 @@ fn synapse_block(projection: &Synapses, table: &SynapseTable, range: Range<usize
     );
     out.packed(&pairs.sources[range.clone()]);
     out.packed(&pairs.targets[range.clone()]);
-    for (index, _) in kept_columns(projection.instance.spec) {
-        out.column(table.columns[index].view(), range.clone());
+    for (index, _) in kept_columns(projection.instance.spec()) {
+        out.column(list.columns[index].view(), range.clone());
     }
-    for delays in &table.delays {
+    for delays in &list.delays {
         if let Delays::Each(delays) = delays {
             out.packed(&delays[range.clone()]);
         }
@@ -91,20 +91,20 @@ fn event_block(pairs: &Pairs, pathway: u32, events: &[InFlight]) -> Vec<u8> {
     out.held
 }
 
-/// Reads the synapses that this rank holds, for a projection between the populations of `core`.
+/// Reads the synapses that this rank holds, for a projection between the populations of `state`.
 pub(super) fn read(
     projection: &Synapses,
-    core: &Core,
+    state: &State,
     input: &mut Decoder<'_>,
-) -> Result<SynapseTable> {
-    let mut found = Found::start(projection, core, input)?;
+) -> Result<SynapseList> {
+    let mut found = Found::start(projection, state, input)?;
     loop {
         match input.u8()? {
             SYNAPSES => found.read_synapses(input)?,
             EVENTS => found.read_events(input)?,
             kind => {
                 sound!(kind == END, "it has a block of the unknown kind {kind}");
-                return found.into_table();
+                return found.into_list();
             }
         }
     }
@@ -127,12 +127,12 @@ struct Found<'a> {
 }
 
 impl<'a> Found<'a> {
-    fn start(projection: &'a Synapses, core: &Core, input: &mut Decoder<'_>) -> Result<Self> {
-        let (spec, total) = (projection.instance.spec, input.count(3)?);
+    fn start(projection: &'a Synapses, state: &State, input: &mut Decoder<'_>) -> Result<Self> {
+        let (spec, total) = (projection.instance.spec(), input.count(3)?);
         sound!(total <= MAX_SYNAPSES, "a projection has {total} synapses");
         let (mut columns, mut pathways) = (Vec::new(), Vec::new());
         input.named("variable", kept_columns(spec), |input, index| {
-            let format = core.setup.precision.format(spec.columns[index].kind);
+            let format = state.setup.precision.format(spec.columns[index].kind);
             columns.push((index, input.column_type(format)?, Vec::new()));
             Ok(())
         })?;
@@ -147,8 +147,8 @@ impl<'a> Found<'a> {
         })?;
         Ok(Self {
             projection,
-            step: core.step,
-            owned: core.populations[projection.post.population].owned.clone(),
+            step: state.step,
+            owned: state.populations[projection.post.population].owned.clone(),
             total,
             seen: 0,
             positions: Vec::new(),
@@ -214,28 +214,28 @@ impl<'a> Found<'a> {
         Ok(())
     }
 
-    fn into_table(mut self) -> Result<SynapseTable> {
+    fn into_list(mut self) -> Result<SynapseList> {
         let (instance, total, seen) = (&self.projection.instance, self.total, self.seen);
         sound!(
             seen == total,
             "a projection of {total} synapses lists {seen}"
         );
         let (mut positions, len) = (self.positions, self.pairs.sources.len());
-        let mut table = SynapseTable::new(
+        let mut list = SynapseList::new(
             self.pairs,
             instance.new_columns(len, 0)?,
             self.pathways.len(),
         );
         for (index, _, values) in self.columns {
-            bytes::decode(&values, table.columns[index].view(), 0);
+            bytes::decode(&values, list.columns[index].view(), 0);
         }
         for (index, delays, _) in &mut self.pathways {
-            std::mem::swap(&mut table.delays[*index], delays);
+            std::mem::swap(&mut list.delays[*index], delays);
         }
         if !positions.is_sorted() {
             let mut order = try_collect(0..len as u32, "synapses")?;
             try_sort_by_key(&mut order, |&at| positions[at as usize])?;
-            table = table.select(&order)?;
+            list = list.select(&order)?;
             try_sort_by_key(&mut positions, |&position| position)?;
         }
         sound!(
@@ -250,11 +250,11 @@ impl<'a> Found<'a> {
             });
             // All events for one target come from one rank, so they keep their order.
             try_sort_by_key(&mut events, |event| event.due)?;
-            table.in_flight[index] = events;
+            list.in_flight[index] = events;
         }
         let shared = instance.setup.ranks.are_several();
-        table.pairs.share = shared.then_some(Share { positions, total });
-        Ok(table)
+        list.pairs.share = shared.then_some(Share { positions, total });
+        Ok(list)
     }
 }
 

@@ -4,6 +4,8 @@
 //! so does the end of a process. A rank that leaves early or goes its own way is therefore noticed
 //! at the next call of the others, instead of being waited for.
 
+#![expect(unsafe_code, reason = "MPI is a C library with rules about threads")]
+
 use std::sync::{Mutex, MutexGuard, OnceLock, TryLockError};
 
 use mpi::Threading;

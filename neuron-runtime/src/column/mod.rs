@@ -1,51 +1,21 @@
 //! Aligned, padded columns of values.
 
+#![expect(unsafe_code, reason = "a column owns raw memory, which workers share")]
+
+mod bulk;
 mod view;
 
 use std::alloc::{self, Layout};
 use std::marker::PhantomData;
-
 use std::ptr::NonNull;
 use std::{fmt, slice};
+
+pub(crate) use neuron_contract::{Format, GROUP};
 
 pub(crate) use self::view::{View, is_set, set_bit, set_bits};
 use crate::error::Result;
 use crate::limits::MAX_ALLOCATION;
 use crate::memory::{has_room, placement, prefer_huge_pages, too_large};
-
-/// Neurons are owned, padded and masked in groups of this many: one word of bits.
-pub(crate) const GROUP: usize = 64;
-
-/// The type of a column's elements.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(missing_docs, reason = "named after the types")]
-pub enum Format {
-    F32,
-    F64,
-    I32,
-    Bool,
-    Bits,
-}
-
-impl Format {
-    #[inline(always)]
-    pub(crate) const fn bytes(self, len: usize) -> usize {
-        // A table, where a product in each arm would be a jump.
-        let bits = match self {
-            Self::F32 | Self::I32 => 32,
-            Self::F64 => 64,
-            Self::Bool => 8,
-            Self::Bits => 1,
-        };
-        (len as u64 * bits / 8) as usize
-    }
-
-    /// Whether a finite value would be stored as an infinite one.
-    #[inline]
-    pub(crate) fn overflows(self, value: f64) -> bool {
-        (self == Self::F32) & value.is_finite() & (value as f32).is_infinite()
-    }
-}
 
 /// A type that a column can be read as.
 pub trait Stored: Copy + Send + Sync + 'static {

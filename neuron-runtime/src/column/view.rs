@@ -57,7 +57,7 @@ impl<'a> View<'a> {
     /// # Safety
     /// `work` must not reach these values or bits in any other way.
     #[inline(always)]
-    pub(crate) unsafe fn lend<T: Stored, U>(
+    pub(super) unsafe fn lend<T: Stored, U>(
         self,
         len: usize,
         bits: Option<View<'_>>,

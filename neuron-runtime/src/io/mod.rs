@@ -9,7 +9,7 @@ mod read;
 mod write;
 
 pub use read::{ColumnKey, DataFile, DecimalMark, Identifiers};
-pub(crate) use write::Streams;
+pub(crate) use write::{Streams, facts, has_extension, save};
 
 /// What every `.npy` file starts with.
 const NPY_MAGIC: &[u8] = b"\x93NUMPY";

@@ -1,10 +1,23 @@
-//! Models as the runtime sees them.
+//! Models as the runtime holds them: their names, their numbers, and the way to run their kernels.
 
-pub(crate) mod kernel;
+mod any;
+mod compiled;
+mod definition;
+mod instance;
+mod launch;
+pub(crate) mod lookup;
 pub(crate) mod names;
-pub(crate) mod spec;
+pub(crate) mod narrow_frame;
+mod setup;
+mod spike_source;
 
-use kernel::Compiled;
+pub use any::AnyModel;
+pub use compiled::{Compiled, TypedBinding};
+pub(crate) use instance::Instance;
+pub(crate) use launch::{Extent, Launch, Mask};
+pub use lookup::AnyValue;
+pub(crate) use setup::{Setup, step_of, whole_steps};
+pub use spike_source::SpikeSource;
 
 /// What every neuron and synapse model offers. Only the macros implement it.
 pub trait Model: Compiled {

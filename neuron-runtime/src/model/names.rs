@@ -3,60 +3,10 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use super::kernel::Kernel;
-use super::spec::{KernelSpec, ModelSpec};
-use crate::launch::{Entry, entry};
-use crate::real::Precision;
-use crate::stepping::{Evaluate, evaluate};
+use neuron_contract::Kernel;
+
+use super::compiled::{Compiled, Formula, TypedBinding};
 use crate::units::Value;
-
-/// A subexpression's kernel, which has one slot at `Place::Output`.
-#[derive(Clone, Copy, Debug)]
-pub struct Formula {
-    pub(crate) name: &'static str,
-    pub(crate) unit: &'static str,
-    pub(crate) spec: &'static KernelSpec,
-    single: Entry,
-    double: Entry,
-    pub(crate) by_hand: Evaluate,
-}
-
-impl PartialEq for Formula {
-    fn eq(&self, other: &Self) -> bool {
-        self.name == other.name
-    }
-}
-
-impl Formula {
-    pub(crate) fn entry(&self, precision: Precision) -> Entry {
-        match precision {
-            Precision::Single => self.single,
-            Precision::Double => self.double,
-        }
-    }
-}
-
-/// What a name stands for, without its types.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Binding {
-    /// An entry of `ModelSpec::columns`.
-    Column(usize),
-    /// An entry of `ModelSpec::shared`.
-    Shared(usize),
-    /// A subexpression.
-    Formula(Formula),
-}
-
-impl Binding {
-    /// The modeller's name for it, and its unit.
-    pub(crate) fn label(self, model: &ModelSpec) -> (&'static str, &'static str) {
-        match self {
-            Self::Column(index) => (model.columns[index].name, model.columns[index].unit),
-            Self::Shared(index) => (model.shared[index].name, model.shared[index].unit),
-            Self::Formula(formula) => (formula.name, formula.unit),
-        }
-    }
-}
 
 macro_rules! typed_name {
     ($(#[$doc:meta])* $name:ident<$($parameter:ident),+>($inner:ty)) => {
@@ -120,19 +70,8 @@ typed_name! {
 
 impl<M, T> Subexpression<M, T> {
     #[doc(hidden)]
-    pub const fn __of<K: Kernel>(name: &'static str, unit: &'static str) -> Self {
-        let (single, double) = (entry::<K, f32>(), entry::<K, f64>());
-        Self(
-            Formula {
-                name,
-                unit,
-                spec: K::SPEC,
-                single,
-                double,
-                by_hand: evaluate::<K>,
-            },
-            PhantomData,
-        )
+    pub const fn __of<K: Kernel>(index: usize) -> Self {
+        Self(Formula::of::<K>(index), PhantomData)
     }
 }
 
@@ -145,29 +84,36 @@ impl<M, T> Subexpression<M, T> {
 )]
 pub trait Readable<M, T: Value>: Copy {
     #[doc(hidden)]
-    fn __binding(self) -> Binding;
+    fn __binding(self) -> TypedBinding;
 }
 
 impl<M, T: Value> Readable<M, T> for Variable<M, T> {
-    fn __binding(self) -> Binding {
-        Binding::Column(self.0)
+    fn __binding(self) -> TypedBinding {
+        TypedBinding::Column(self.0)
     }
 }
 
 impl<M, T: Value> Readable<M, T> for Linked<M, T> {
-    fn __binding(self) -> Binding {
-        Binding::Column(self.0)
+    fn __binding(self) -> TypedBinding {
+        TypedBinding::Column(self.0)
     }
 }
 
 impl<M, T: Value> Readable<M, T> for Shared<M, T> {
-    fn __binding(self) -> Binding {
-        Binding::Shared(self.0)
+    fn __binding(self) -> TypedBinding {
+        TypedBinding::Shared(self.0)
     }
 }
 
 impl<M, T: Value> Readable<M, T> for Subexpression<M, T> {
-    fn __binding(self) -> Binding {
-        Binding::Formula(self.0)
+    fn __binding(self) -> TypedBinding {
+        TypedBinding::Formula(self.0)
+    }
+}
+
+impl<M: Compiled, T> Variable<M, T> {
+    /// The modeller's name for it.
+    pub(crate) fn name(self) -> &'static str {
+        M::SPEC.columns[self.0].name
     }
 }

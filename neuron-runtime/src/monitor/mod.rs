@@ -18,7 +18,6 @@ pub use state::{Sampling, StateMonitor};
 
 use crate::error::Result;
 use crate::memory::ensure_room;
-use crate::running::Stopwatch;
 use crate::state::History;
 
 /// All monitors of a network.
@@ -26,8 +25,6 @@ use crate::state::History;
 pub(crate) struct Monitors {
     pub(crate) events: EventMonitors,
     pub(crate) states: Vec<StateMonitor>,
-    /// Present during a run that is being profiled.
-    pub(crate) stopwatch: Option<Stopwatch>,
 }
 
 /// The monitors that read the history of events.
@@ -178,6 +175,9 @@ pub(crate) trait Sealed: Sized {
     #[cfg(feature = "io")]
     const KIND: MonitorKind;
 
+    /// Whether a step has actions for it. The others only read the history of events.
+    const HAS_ACTIONS: bool;
+
     /// The monitors of this kind.
     fn all(monitors: &Monitors) -> &[Self];
     /// The same, to be changed.
@@ -189,12 +189,14 @@ pub(crate) trait Sealed: Sized {
 }
 
 macro_rules! recording {
-    ($($kind:ty: $variant:ident, $($list:ident).+, $($active:ident).+;)+) => {$(
+    ($($kind:ty: $variant:ident, $has_actions:literal, $($list:ident).+, $($active:ident).+;)+) => {$(
         impl Recording for $kind {}
 
         impl Sealed for $kind {
             #[cfg(feature = "io")]
             const KIND: MonitorKind = MonitorKind::$variant;
+
+            const HAS_ACTIONS: bool = $has_actions;
 
             fn all(monitors: &Monitors) -> &[Self] {
                 &monitors.$($list).+
@@ -215,7 +217,7 @@ macro_rules! recording {
     )+};
 }
 recording! {
-    SpikeMonitor: Spikes, events.spikes, watch.active;
-    RateMonitor: Rate, events.rates, watch.active;
-    StateMonitor: State, states, active;
+    SpikeMonitor: Spikes, false, events.spikes, watch.active;
+    RateMonitor: Rate, false, events.rates, watch.active;
+    StateMonitor: State, true, states, active;
 }

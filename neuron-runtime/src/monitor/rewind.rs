@@ -4,7 +4,7 @@ use super::state::GONE;
 use super::{Monitors, StateMonitor, Watch};
 use crate::error::Result;
 use crate::memory::{try_collect, try_to_vec};
-use crate::state::{Core, Object};
+use crate::state::{Object, State};
 
 /// The synapses that a monitor records. Pruning moves them, so a checkpoint notes where they are.
 #[derive(Debug)]
@@ -24,16 +24,16 @@ impl Monitors {
         followed.collect()
     }
 
-    /// Forgets what was recorded from the time of `core` on, so that times never run backwards.
-    pub(crate) fn rewind(&mut self, core: &Core, followed: &[Followed]) {
-        let before = |steps: &[u64]| steps.partition_point(|&step| step < core.step);
+    /// Forgets what was recorded from the time of `state` on, so that times never run backwards.
+    pub(crate) fn rewind(&mut self, state: &State, followed: &[Followed]) {
+        let before = |steps: &[u64]| steps.partition_point(|&step| step < state.step);
         for monitor in &mut self.events.spikes {
-            monitor.watch.rewind(core.step);
+            monitor.watch.rewind(state.step);
             monitor.neurons.truncate(before(&monitor.steps));
             monitor.steps.truncate(monitor.neurons.len());
         }
         for monitor in &mut self.events.rates {
-            monitor.counts.truncate(monitor.watch.rewind(core.step));
+            monitor.counts.truncate(monitor.watch.rewind(state.step));
         }
         let mut unclaimed: Vec<&Followed> = followed.iter().collect();
         for monitor in &mut self.states {
@@ -47,7 +47,7 @@ impl Monitors {
             if let Some(found) = unclaimed.iter().position(same) {
                 monitor.members.clone_from(&unclaimed.remove(found).now);
             }
-            let count = core.projections[projection].len();
+            let count = state.projections[projection].len();
             let gone = monitor
                 .members
                 .iter_mut()

@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
+use neuron_contract::Binding;
+
 use crate::cluster::{Call, Ranks};
 use crate::column::{Column, Format, View};
 use crate::error::{Result, ensure};
 use crate::memory::{Grow, growth, try_collect};
-use crate::model::names::Binding;
-use crate::state::{Core, Object};
+use crate::state::{Object, State};
 use crate::units::Time;
 
 /// Stands for a recorded synapse that has been pruned.
@@ -64,8 +65,8 @@ impl Sampling {
 pub struct StateMonitor {
     pub(crate) object: Object,
     pub(crate) binding: Binding,
-    pub(crate) name: &'static str,
-    pub(crate) unit: &'static str,
+    pub(crate) name: String,
+    pub(crate) unit: String,
     pub(crate) dt: f64,
     pub(crate) active: bool,
     pub(crate) interval: u64,
@@ -84,15 +85,16 @@ pub struct StateMonitor {
 impl StateMonitor {
     /// For the `group` of an object's members.
     pub(crate) fn new(
-        core: &Core,
+        state: &State,
         object: Object,
         group: Range<u32>,
         binding: Binding,
         sampling: Sampling,
     ) -> Result<Self> {
-        let (name, unit) = binding.label(core.instance(object).spec);
+        let (name, unit, _) = state.instance(object).spec().describe(binding);
         let interval = sampling.interval.map(|seconds| {
-            core.setup
+            state
+                .setup
                 .whole_steps(seconds, "the interval between samples")
         });
         let indices = sampling
@@ -108,9 +110,9 @@ impl StateMonitor {
         Ok(Self {
             object,
             binding,
-            name,
-            unit,
-            dt: core.setup.dt,
+            name: name.to_owned(),
+            unit: unit.name.to_owned(),
+            dt: state.setup.dt,
             active: true,
             interval: interval.transpose()?.unwrap_or(1),
             members: try_collect(
@@ -121,18 +123,18 @@ impl StateMonitor {
             steps: Vec::new(),
             values: Column::scratch(Format::F64, 0),
             due: 0,
-            ranks: core.setup.ranks,
+            ranks: state.setup.ranks,
         })
     }
 
     /// The name of the variable.
     pub fn name(&self) -> &str {
-        self.name
+        &self.name
     }
 
     /// The SI unit of the values, such as `volt`.
     pub fn unit(&self) -> &str {
-        self.unit
+        &self.unit
     }
 
     /// The recorded neurons or synapses, in the order that they have in each sample.

@@ -1,19 +1,12 @@
 //! Setting and reading variables, parameters and tables.
 
-use std::borrow::Cow;
-use std::sync::Arc;
-
-use super::{Inner, Network};
-use crate::engine::{read_neurons, read_synapses};
-use crate::error::{Error, ErrorKind, Result, ensure};
-use crate::handle::{AnyGroup, Group, Population};
-use crate::memory::{try_collect, try_zeros};
-use crate::model::NeuronModel;
-use crate::model::kernel::Compiled;
-use crate::model::names::{Binding, Readable, Shared, TableName, Variable};
-use crate::model::spec::{Place, Role};
+use super::Network;
+use crate::by_name::AnyValues;
+use crate::error::{Result, ensure};
+use crate::handle::{Group, Population};
+use crate::model::names::{Readable, Shared, TableName, Variable};
+use crate::model::{Compiled, NeuronModel};
 use crate::real::Real;
-use crate::state::Object;
 use crate::table::Table;
 use crate::units::Value;
 use crate::values::{IntoValues, Source};
@@ -42,7 +35,8 @@ impl<R: Real> Network<R> {
         variable: Variable<G::Model, T>,
         values: impl IntoValues<T>,
     ) -> Result<()> {
-        self.inner.set(group.erased(), variable.0, &values.into().0)
+        self.inner
+            .set(group.erased(), variable.name(), values.into())
     }
 
     /// Sets a variable from a closure, which gets a neuron's index `i` or a synapse's `(i, j)`.
@@ -55,10 +49,11 @@ impl<R: Real> Network<R> {
         variable: Variable<G::Model, T>,
         value: impl Fn(G::Index) -> T + Send + Sync,
     ) -> Result<()> {
+        let source = Source::of_each(move |i, j| value(G::__index(i, j)).to_si());
         self.inner.set(
             group.erased(),
-            variable.0,
-            &Source::Function(Arc::new(move |i, j| value(G::__index(i, j)).to_si())),
+            variable.name(),
+            AnyValues::new(source, T::EXPONENTS),
         )
     }
 
@@ -72,8 +67,11 @@ impl<R: Real> Network<R> {
         variable: Shared<G::Model, T>,
         value: T,
     ) -> Result<()> {
-        self.inner
-            .set_shared(group.erased(), variable.0, value.to_si())
+        self.inner.set_shared(
+            group.erased(),
+            G::Model::SPEC.shared[variable.0].name,
+            value,
+        )
     }
 
     /// Changes parameters: `net.set_parameters(cells, |lif| lif.tau(5.0 * ms))`. Those that are
@@ -86,16 +84,19 @@ impl<R: Real> Network<R> {
         group: G,
         change: impl FnOnce(G::Model) -> G::Model,
     ) -> Result<()> {
-        let object = self.inner.whole(group.erased(), "parameters")?;
-        let instance = self.inner.core.instance(object);
-        let old = instance.model::<G::Model>();
+        let instance = self.inner.instance(group.erased())?;
+        let mut old: G::Model = instance
+            .definition
+            .value()
+            .expect("a handle has the type of its model");
+        old.given_mut().copy_from_slice(&instance.given);
         let new = change(old);
         ensure!(
             old.bindings() == new.bindings(),
             "the synapses of {} cannot be bound to other variables",
             instance.name
         );
-        self.inner.set_parameters(object, new.given())
+        self.inner.replace_parameters(group.erased(), new.given())
     }
 
     /// Gives a table of the model its data.
@@ -109,26 +110,8 @@ impl<R: Real> Network<R> {
         name: TableName<G::Model, T>,
         table: Table<T>,
     ) -> Result<()> {
-        let object = self.inner.whole(group.erased(), "a table")?;
-        let instance = self.inner.core.instance_mut(object);
-        let spec = &instance.spec.tables[name.0];
-        let data = table.into_data(spec.name, spec.indexed, instance.setup.dt)?;
-        let [size, sources, targets] = instance.sizes;
-        let counts = match object {
-            Object::Population(_) => [(size, "neurons"); 2],
-            Object::Projection(_) => [(sources, "sources"), (targets, "targets")],
-        };
-        for ((count, what), _) in counts.into_iter().zip(spec.read_at).filter(|entry| entry.1) {
-            ensure!(
-                data.width >= count,
-                "each row of the table `{}` has {} values, but it is read at each of {count} {what}",
-                spec.name,
-                data.width
-            );
-        }
-        instance.tables[name.0] = data;
-        self.inner.forget_device();
-        Ok(())
+        self.inner
+            .set_table(group.erased(), G::Model::SPEC.tables[name.0].name, table)
     }
 
     /// Names a population or projection, for messages and files.
@@ -136,17 +119,7 @@ impl<R: Real> Network<R> {
     /// # Errors
     /// If the group is a slice, or another has that name.
     pub fn set_name(&mut self, group: impl Group, name: impl Into<String>) -> Result<()> {
-        let object = self.inner.whole(group.erased(), "the name")?;
-        let (name, core) = (name.into(), &mut self.inner.core);
-        let is_taken = core
-            .objects()
-            .any(|other| other != object && core.instance(other).name == name);
-        ensure!(
-            !is_taken,
-            "another population or projection is called {name:?} already"
-        );
-        core.instance_mut(object).name = name;
-        Ok(())
+        self.inner.set_name(group.erased(), name)
     }
 
     /// Lends the values of a neuron variable: the simulator's own memory, in SI units.
@@ -161,12 +134,10 @@ impl<R: Real> Network<R> {
         neurons: Population<M>,
         variable: Variable<M, T>,
     ) -> Result<&[T::Stored<R>]> {
-        let end = self.inner.end(neurons.0)?;
-        let all = self.inner.core.populations[end.population]
-            .lendable(variable.0)?
-            .try_slice();
-        Ok(&all.expect("a variable is stored as its type says")
-            [end.neurons.start as usize..end.neurons.end as usize])
+        let (column, range) = self.inner.lend(neurons.untyped(), variable.name())?;
+        Ok(&column
+            .try_slice()
+            .expect("a variable is stored as its type says")[range])
     }
 
     /// Copies out any variable or subexpression, in SI units, for each neuron or for each synapse
@@ -180,125 +151,6 @@ impl<R: Real> Network<R> {
         group: G,
         value: impl Readable<G::Model, T>,
     ) -> Result<Vec<f64>> {
-        self.inner.read(group.erased(), value.__binding())
-    }
-}
-
-impl Inner {
-    fn set(&mut self, group: AnyGroup, column: usize, source: &Source<'_>) -> Result<()> {
-        let (population, neurons) = match self.group(group)? {
-            (Object::Population(population), neurons) => {
-                (&mut self.core.populations[population], neurons)
-            }
-            (Object::Projection(projection), _) => {
-                let synapses = &mut self.core.projections[projection];
-                let had_infinity = synapses.instance.given_infinity[column];
-                synapses.set(column, source, &self.team)?;
-                synapses.accept_infinities(column);
-                if had_infinity != synapses.instance.given_infinity[column] {
-                    self.engine = None;
-                }
-                return Ok(());
-            }
-        };
-        let (instance, len) = (&mut population.instance, neurons.len());
-        let spec = &instance.spec.columns[column];
-        source.check(&format!("`{}`", spec.name), len, "neurons")?;
-        let what = format!("new values of `{}`", spec.name);
-        let values: Cow<'_, [f64]> = match source {
-            Source::Constant(value) => try_collect(std::iter::repeat_n(*value, len), &what)?.into(),
-            Source::List(values) => values.into(),
-            Source::Refused(error) => return Err(error.clone()),
-            Source::Function(value) => try_collect((0..len).map(|i| value(i, 0)), &what)?.into(),
-            Source::Random(law) => {
-                let mut values = try_zeros(len, &what)?;
-                law.fill_neurons(
-                    instance.setup.isa,
-                    instance.fresh_key(),
-                    neurons.start,
-                    &mut values,
-                );
-                values.into()
-            }
-        };
-        let nan = values.iter().position(|value| value.is_nan());
-        ensure!(
-            nan.is_none(),
-            "the value for `{}` of neuron {} is NaN",
-            spec.name,
-            nan.unwrap_or(0)
-        );
-        let format = population.columns[column].format();
-        if let Some(neuron) = values.iter().position(|&value| format.overflows(value)) {
-            let message = format!(
-                "the value {:e} for `{}` of neuron {neuron} is too large for f32",
-                values[neuron], spec.name
-            );
-            return Err(Error::new(ErrorKind::InvalidInput, message));
-        }
-        let had_infinity = instance.given_infinity[column];
-        population.accept_infinities(column, neurons.start as usize, values.iter().copied())?;
-        if had_infinity != population.instance.given_infinity[column] {
-            self.engine = None;
-        }
-        population.instance.keys_used += u64::from(matches!(source, Source::Random(_)));
-        population.forget_lent_copies();
-        population.columns[column].write(neurons.start as usize, &values);
-        if spec.role == Role::Constant {
-            population.derive(self.core.step);
-        }
-        Ok(())
-    }
-
-    fn set_shared(&mut self, group: AnyGroup, index: usize, value: f64) -> Result<()> {
-        let object = self.whole(group, "a shared variable")?;
-        let instance = self.core.instance_mut(object);
-        let spec = &instance.spec.shared[index];
-        ensure!(!value.is_nan(), "the value for `{}` is NaN", spec.name);
-        instance.shared.write(index, &[value]);
-        if spec.role == Role::Constant {
-            self.constants_changed(object);
-        }
-        Ok(())
-    }
-
-    fn set_parameters(&mut self, object: Object, given: &[Option<f64>]) -> Result<()> {
-        self.core.instance_mut(object).set_parameters(given)?;
-        self.constants_changed(object);
-        Ok(())
-    }
-
-    fn constants_changed(&mut self, object: Object) {
-        if let Object::Population(population) = object {
-            self.core.populations[population].derive(self.core.step);
-        }
-        self.engine = None;
-    }
-
-    fn read(&self, group: AnyGroup, binding: Binding) -> Result<Vec<f64>> {
-        let ((object, members), core) = (self.group(group)?, &self.core);
-        if let Binding::Formula(_) = binding {
-            core.instance(object).check_tables()?;
-        }
-        let population = match object {
-            Object::Population(population) => population,
-            Object::Projection(projection) => return read_synapses(core, projection, binding),
-        };
-        let neurons = &core.populations[population];
-        match binding {
-            Binding::Column(column) => neurons.check_link(column)?,
-            Binding::Shared(_) => {}
-            Binding::Formula(formula) => {
-                formula
-                    .spec
-                    .slots
-                    .iter()
-                    .try_for_each(|slot| match slot.place {
-                        Place::Own(column) => neurons.check_link(column),
-                        _ => Ok(()),
-                    })?
-            }
-        }
-        read_neurons(&core.populations, population, binding, core.step, members)
+        self.inner.read(group.erased(), self.name_of(group, value)?)
     }
 }

@@ -2,19 +2,21 @@
 
 use std::marker::PhantomData;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 
+use neuron_contract::Precision;
 use neuron_lanes::{InstructionSet, Isa};
 
-use super::{Inner, Network};
+use super::Network;
+use crate::by_name::AnyNetwork;
 use crate::cluster::Ranks;
-use crate::engine::offload::interface::Backend;
 use crate::error::{Error, ErrorKind, Result, ensure};
+use crate::executors::device::interface::Backend;
 use crate::limits::MAX_THREADS;
-use crate::monitor::Monitors;
-use crate::real::{Number, Precision, Real};
-use crate::state::{Core, Setup};
-use crate::team::Team;
+use crate::model::Setup;
+use crate::real::{Number, Real};
+use crate::simulation::Simulation;
+use crate::state::State;
+use crate::threads::Team;
 use crate::units::Time;
 
 /// Makes a [`Network`].
@@ -146,8 +148,7 @@ impl<R: Real> NetworkBuilder<R> {
 }
 
 impl Settings {
-    fn build(self, precision: Precision) -> Result<Inner> {
-        static NETWORKS: AtomicU64 = AtomicU64::new(0);
+    fn build(self, precision: Precision) -> Result<AnyNetwork> {
         let Self {
             dt, seed, threads, ..
         } = self;
@@ -174,7 +175,7 @@ impl Settings {
             ranks
         };
         ensure!(!(ranks.are_several() && self.backend.is_some()), Unsupported: "a network cannot be both distributed and on a GPU");
-        let mut core = Core::new(
+        let mut state = State::new(
             Setup {
                 dt,
                 precision,
@@ -183,16 +184,8 @@ impl Settings {
             },
             seed,
         );
-        core.step = self.first_step;
-        Ok(Inner {
-            id: NETWORKS.fetch_add(1, Ordering::Relaxed),
-            core,
-            monitors: Monitors::default(),
-            team: Team::new(threads, self.oversubscribe).among(ranks),
-            backend: self.backend,
-            engine: None,
-            #[cfg(feature = "io")]
-            streams: crate::io::Streams::default(),
-        })
+        state.step = self.first_step;
+        let team = Team::new(threads, self.oversubscribe).among(ranks);
+        Ok(AnyNetwork::new(Simulation::new(state, team, self.backend)))
     }
 }

@@ -2,12 +2,12 @@
 
 use std::ops::Index;
 
-use super::{Inner, Network};
-use crate::error::{Result, ensure};
-use crate::handle::{Group, Monitor, Population, Span};
+use super::Network;
+use crate::error::Result;
+use crate::handle::{Group, Monitor, Population};
 use crate::model::NeuronModel;
 use crate::model::names::{Event, Readable};
-use crate::monitor::{RateMonitor, Recording, Sampling, SpikeMonitor, StateMonitor, Watch};
+use crate::monitor::{RateMonitor, Recording, Sampling, SpikeMonitor, StateMonitor};
 use crate::real::Real;
 use crate::units::Value;
 
@@ -20,8 +20,7 @@ impl<R: Real> Network<R> {
         &mut self,
         neurons: Population<M>,
     ) -> Result<Monitor<SpikeMonitor>> {
-        let watch = self.inner.watch(neurons.0, None)?;
-        Ok(self.inner.attach(SpikeMonitor::new(watch)))
+        self.inner.record_spikes(neurons.untyped())
     }
 
     /// Records every occurrence of a custom event from now on.
@@ -33,8 +32,8 @@ impl<R: Real> Network<R> {
         neurons: Population<M>,
         event: Event<M>,
     ) -> Result<Monitor<SpikeMonitor>> {
-        let watch = self.inner.watch(neurons.0, Some(event.0))?;
-        Ok(self.inner.attach(SpikeMonitor::new(watch)))
+        self.inner
+            .record_events(neurons.untyped(), M::SPEC.events[event.0].name)
     }
 
     /// Records the firing rate of these neurons at each step from now on.
@@ -45,11 +44,7 @@ impl<R: Real> Network<R> {
         &mut self,
         neurons: Population<M>,
     ) -> Result<Monitor<RateMonitor>> {
-        let watch = self.inner.watch(neurons.0, None)?;
-        Ok(self.inner.attach(RateMonitor {
-            watch,
-            counts: Vec::new(),
-        }))
+        self.inner.record_rate(neurons.untyped())
     }
 
     /// Records a variable or subexpression of neurons or synapses, as it is at the start of a step.
@@ -74,16 +69,8 @@ impl<R: Real> Network<R> {
         value: impl Readable<G::Model, T>,
         sampling: Sampling,
     ) -> Result<Monitor<StateMonitor>> {
-        let (object, members) = self.inner.group(group.erased())?;
-        let monitor = StateMonitor::new(
-            &self.inner.core,
-            object,
-            members,
-            value.__binding(),
-            sampling,
-        )?;
-        self.inner.engine = None;
-        Ok(self.inner.attach(monitor))
+        let name = self.name_of(group, value)?;
+        self.inner.record_state(group.erased(), name, sampling)
     }
 
     /// What a monitor has recorded. `net[monitor]` is the same, but panics where this fails.
@@ -91,8 +78,7 @@ impl<R: Real> Network<R> {
     /// # Errors
     /// If the handle is another network's.
     pub fn monitor<K: Recording>(&self, monitor: Monitor<K>) -> Result<&K> {
-        let all = K::all(&self.inner.monitors);
-        Ok(&all[self.inner.own(monitor.0, all.len(), "monitor")?])
+        self.inner.monitor(monitor)
     }
 
     /// Stops a monitor from recording until it is [resumed](Self::resume).
@@ -100,8 +86,7 @@ impl<R: Real> Network<R> {
     /// # Errors
     /// If the handle is another network's.
     pub fn pause<K: Recording>(&mut self, monitor: Monitor<K>) -> Result<()> {
-        *self.inner.monitor_mut(monitor)?.active() = false;
-        Ok(())
+        self.inner.pause(monitor)
     }
 
     /// Lets a [paused](Self::pause) monitor record again.
@@ -109,8 +94,7 @@ impl<R: Real> Network<R> {
     /// # Errors
     /// If the handle is another network's.
     pub fn resume<K: Recording>(&mut self, monitor: Monitor<K>) -> Result<()> {
-        *self.inner.monitor_mut(monitor)?.active() = true;
-        Ok(())
+        self.inner.resume(monitor)
     }
 
     /// Makes a monitor forget what it has recorded so far.
@@ -118,8 +102,7 @@ impl<R: Real> Network<R> {
     /// # Errors
     /// If the handle is another network's.
     pub fn clear<K: Recording>(&mut self, monitor: Monitor<K>) -> Result<()> {
-        self.inner.monitor_mut(monitor)?.clear();
-        Ok(())
+        self.inner.clear(monitor)
     }
 }
 
@@ -129,43 +112,6 @@ impl<R: Real, K: Recording> Index<Monitor<K>> for Network<R> {
     /// # Panics
     /// If the handle is another network's.
     fn index(&self, monitor: Monitor<K>) -> &K {
-        self.monitor(monitor)
-            .unwrap_or_else(|error| panic!("{error}"))
-    }
-}
-
-impl Inner {
-    /// Watches an event of some neurons: their spike, unless another is named.
-    fn watch(&self, neurons: Span, event: Option<usize>) -> Result<Watch> {
-        let end = self.end(neurons)?;
-        let population = &self.core.populations[end.population];
-        let spikes = population
-            .instance
-            .spec
-            .events
-            .first()
-            .is_some_and(|event| event.name == "spike");
-        ensure!(
-            event.is_some() || spikes,
-            "{} has no threshold, so it has no spikes to record",
-            population.instance.name
-        );
-        Ok(Watch::new(
-            end.population,
-            population.first_channel + event.unwrap_or(0),
-            end.neurons,
-            self.core.setup.dt,
-        ))
-    }
-
-    fn attach<K: Recording>(&mut self, monitor: K) -> Monitor<K> {
-        let index = K::all(&self.monitors).len();
-        K::all_mut(&mut self.monitors).push(monitor);
-        Monitor::new(self.id(index))
-    }
-
-    pub(crate) fn monitor_mut<K: Recording>(&mut self, monitor: Monitor<K>) -> Result<&mut K> {
-        let index = self.own(monitor.0, K::all(&self.monitors).len(), "monitor")?;
-        Ok(&mut K::all_mut(&mut self.monitors)[index])
+        &self.inner[monitor]
     }
 }

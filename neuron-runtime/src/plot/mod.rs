@@ -27,6 +27,7 @@ use std::path::Path;
 
 use self::subject::{Subject, View};
 use crate::error::Result;
+use crate::model::Compiled;
 use crate::units::text::si_name;
 use crate::units::{Time, Value};
 use crate::{Group, Network, RateMonitor, Readable, Real, Smoothing, SpikeMonitor, StateMonitor};
@@ -71,12 +72,10 @@ pub fn histogram<R: Real, G: Group, T: Value>(
     variable: impl Readable<G::Model, T>,
 ) -> Result<Plot<'static>> {
     let (object, _) = net.inner.group(group.erased())?;
-    let (name, unit) = variable
-        .__binding()
-        .label(net.inner.core.instance(object).spec);
+    let (name, unit, _) = G::Model::SPEC.describe(variable.__binding().plain());
     Ok(Plot::new(Subject::histogram(
         name,
-        unit,
+        unit.name,
         object,
         &net.read(group, variable)?,
     )))

@@ -6,7 +6,7 @@ use neuron_lanes::bulk::CountTable;
 
 /// At each step, each neuron's variable grows by `weight` times a binomial count.
 #[derive(Clone, Debug)]
-pub(crate) struct Input {
+pub(crate) struct DriveState {
     pub(crate) population: usize,
     pub(crate) neurons: Range<u32>,
     pub(crate) column: usize,

@@ -2,21 +2,22 @@
 
 mod drive;
 mod history;
-mod instance;
+mod neuron_values;
 mod neurons;
 mod ports;
+mod refractory;
 mod synapses;
 
-pub(crate) use drive::Input;
+pub(crate) use drive::DriveState;
 pub(crate) use history::History;
-pub(crate) use instance::{Instance, Setup, step_of, whole_steps};
 pub(crate) use neurons::{Link, Neurons};
-pub(crate) use ports::{Owner, Reach, Sharing, linked_columns};
+pub(crate) use ports::{Locality, Owner, Sharing, linked_columns};
 pub(crate) use synapses::{End, Synapses};
 
 use neuron_lanes::random::derive_key;
 
 use crate::error::Result;
+use crate::model::{Instance, Setup};
 
 /// A population or a projection, by its position.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -25,9 +26,9 @@ pub(crate) enum Object {
     Projection(usize),
 }
 
-/// The populations, projections and inputs of a network, and its clock.
+/// The populations, projections and drives of a network, and its clock.
 #[derive(Debug)]
-pub(crate) struct Core {
+pub(crate) struct State {
     pub(crate) setup: Setup,
     pub(crate) seed: u64,
     /// The next step to run.
@@ -36,16 +37,16 @@ pub(crate) struct Core {
     pub(crate) overshoot: f64,
     pub(crate) populations: Vec<Neurons>,
     pub(crate) projections: Vec<Synapses>,
-    pub(crate) inputs: Vec<Input>,
+    pub(crate) drives: Vec<DriveState>,
     /// The recent events of each kind: those of the first population, then the next.
     pub(crate) history: Vec<History>,
     /// A panic has left it in the middle of a step.
     pub(crate) torn: bool,
 }
 
-impl Core {
+impl State {
     pub(crate) fn new(setup: Setup, seed: u64) -> Self {
-        let (populations, projections, inputs, history) = Default::default();
+        let (populations, projections, drives, history) = Default::default();
         Self {
             setup,
             seed,
@@ -53,7 +54,7 @@ impl Core {
             overshoot: 0.0,
             populations,
             projections,
-            inputs,
+            drives,
             history,
             torn: false,
         }
@@ -71,7 +72,7 @@ impl Core {
                 .iter()
                 .map(Synapses::try_clone)
                 .collect::<Result<_>>()?,
-            inputs: self.inputs.clone(),
+            drives: self.drives.clone(),
             history: self
                 .history
                 .iter()
@@ -109,7 +110,20 @@ impl Core {
         }
     }
 
-    /// The random keys of the next population, projection and input. Each kind is counted apart,
+    /// Changes the numbers that a model takes as fixed, and works out anew what follows from them.
+    pub(crate) fn change_constants(
+        &mut self,
+        object: Object,
+        change: impl FnOnce(&mut Instance) -> Result<()>,
+    ) -> Result<()> {
+        change(self.instance_mut(object))?;
+        if let Object::Population(population) = object {
+            self.populations[population].derive(self.step);
+        }
+        Ok(())
+    }
+
+    /// The random keys of the next population, projection and drive. Each kind is counted apart,
     /// so that adding one leaves the numbers of the others as they were.
     pub(crate) fn next_population_key(&self) -> u64 {
         self.key(0, self.populations.len())
@@ -119,8 +133,8 @@ impl Core {
         self.key(1, self.projections.len())
     }
 
-    pub(crate) fn next_input_key(&self) -> u64 {
-        self.key(2, self.inputs.len())
+    pub(crate) fn next_drive_key(&self) -> u64 {
+        self.key(2, self.drives.len())
     }
 
     /// Gives everything the key that it would have had with this seed.
@@ -132,8 +146,8 @@ impl Core {
         for index in 0..self.projections.len() {
             self.projections[index].instance.key = self.key(1, index);
         }
-        for index in 0..self.inputs.len() {
-            self.inputs[index].key = self.key(2, index);
+        for index in 0..self.drives.len() {
+            self.drives[index].key = self.key(2, index);
         }
     }
 

@@ -1,17 +1,17 @@
 //! What a synapse kernel touches through its ports, and so how it may be run.
 
+use neuron_contract::{Access, Binding, KernelSpec, Place, Role, Side, Slot};
+
 use super::{Neurons, Synapses};
 use crate::error::{Result, ensure};
-use crate::model::names::Binding;
-use crate::model::spec::{Access, KernelSpec, Place, Role, Side, Slot};
 
 /// How far a piece of work looks beyond the tile that it runs on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Reach {
+pub(crate) enum Locality {
     /// It touches its own tile, and values that do not change during a run.
-    Local,
+    OwnTile,
     /// It also reads other tiles, so nobody may write them meanwhile.
-    Remote,
+    ReadsOthers,
     /// It writes to other tiles, or reads there what it writes here: one worker does it all.
     Serial,
 }
@@ -31,7 +31,7 @@ fn origins(populations: &[Neurons], population: usize, binding: Binding) -> Vec<
     match binding {
         Binding::Shared(_) => Vec::new(),
         Binding::Column(column) => match (
-            neurons.instance.spec.columns[column].role,
+            neurons.instance.spec().columns[column].role,
             &neurons.links[column],
         ) {
             (Role::Constant | Role::Derived, _) => Vec::new(),
@@ -48,22 +48,25 @@ fn origins(populations: &[Neurons], population: usize, binding: Binding) -> Vec<
                 })
                 .collect(),
         },
-        Binding::Formula(formula) => (formula.spec.slots.iter())
-            .flat_map(|slot| match slot.place {
-                Place::Own(column) => origins(populations, population, Binding::Column(column)),
-                _ => Vec::new(),
-            })
-            .collect(),
+        Binding::Formula(formula) => (neurons.instance.spec().formulas[formula]
+            .kernel
+            .own_columns())
+        .flat_map(|column| origins(populations, population, Binding::Column(column)))
+        .collect(),
     }
 }
 
-impl Reach {
-    /// The reach of reading a value at a tile's own neurons.
+impl Locality {
+    /// The locality of reading a value at a tile's own neurons.
     pub(crate) fn of_reading(populations: &[Neurons], population: usize, binding: Binding) -> Self {
         let linked = origins(populations, population, binding)
             .iter()
             .any(|origin| origin.linked);
-        if linked { Self::Remote } else { Self::Local }
+        if linked {
+            Self::ReadsOthers
+        } else {
+            Self::OwnTile
+        }
     }
 }
 
@@ -82,14 +85,14 @@ pub(crate) fn linked_columns(
 }
 
 /// One kernel's use of one port.
-struct Use {
+struct Use<'a> {
     port: usize,
     side: Side,
-    slot: &'static Slot,
+    slot: &'a Slot<'a>,
     origins: Vec<Origin>,
 }
 
-impl Use {
+impl Use<'_> {
     fn writes(&self) -> bool {
         self.slot.access != Access::Read
     }
@@ -137,12 +140,12 @@ pub(crate) enum Owner {
 }
 
 impl Synapses {
-    fn uses(&self, kernel: &'static KernelSpec, populations: &[Neurons]) -> Vec<Use> {
-        let of_slot = |slot: &'static Slot| {
+    fn uses<'a>(&self, kernel: &KernelSpec<'a>, populations: &[Neurons]) -> Vec<Use<'a>> {
+        let of_slot = |slot: &'a Slot<'a>| {
             let Place::Port(port) = slot.place else {
                 return None;
             };
-            let side = self.instance.spec.ports[port].side;
+            let side = self.instance.spec().ports[port].side;
             let origins = origins(populations, self.end(side).population, self.bindings[port]);
             Some(Use {
                 port,
@@ -154,20 +157,22 @@ impl Synapses {
         kernel.slots.iter().filter_map(of_slot).collect()
     }
 
-    pub(crate) fn reach(&self, kernel: &'static KernelSpec, populations: &[Neurons]) -> Reach {
+    pub(crate) fn locality(&self, kernel: &KernelSpec<'_>, populations: &[Neurons]) -> Locality {
         let uses = self.uses(kernel, populations);
         let of_use = |used: &Use| match used.is_remote() {
-            true if used.writes() || uses.iter().any(|other| other.disturbs(used)) => Reach::Serial,
-            true => Reach::Remote,
-            false => Reach::Local,
+            true if used.writes() || uses.iter().any(|other| other.disturbs(used)) => {
+                Locality::Serial
+            }
+            true => Locality::ReadsOthers,
+            false => Locality::OwnTile,
         };
-        uses.iter().map(of_use).max().unwrap_or(Reach::Local)
+        uses.iter().map(of_use).max().unwrap_or(Locality::OwnTile)
     }
 
     /// The population and column of whatever a kernel reads beyond its tile.
     pub(crate) fn remote_columns(
         &self,
-        kernel: &'static KernelSpec,
+        kernel: &KernelSpec<'_>,
         populations: &[Neurons],
     ) -> Vec<(usize, usize)> {
         let uses = self
@@ -182,7 +187,7 @@ impl Synapses {
     /// Whether a kernel reads a population's column, be it through a subexpression or a link.
     pub(crate) fn reads(
         &self,
-        kernel: &'static KernelSpec,
+        kernel: &KernelSpec<'_>,
         populations: &[Neurons],
         (population, column): (usize, usize),
     ) -> bool {
@@ -195,13 +200,13 @@ impl Synapses {
     /// Whether one worker has to run the whole projection.
     pub(crate) fn is_serial(&self, populations: &[Neurons]) -> bool {
         self.instance
-            .spec
+            .spec()
             .kernels
             .iter()
-            .any(|kernel| self.reach(kernel, populations) == Reach::Serial)
+            .any(|kernel| self.locality(kernel, populations) == Locality::Serial)
     }
 
-    pub(crate) fn sharing(&self, kernel: &'static KernelSpec, populations: &[Neurons]) -> Sharing {
+    pub(crate) fn sharing(&self, kernel: &KernelSpec<'_>, populations: &[Neurons]) -> Sharing {
         let uses = self.uses(kernel, populations);
         let ordered = |used: &&Use| {
             used.slot.access == Access::Write || uses.iter().any(|other| other.disturbs(used))
@@ -214,7 +219,7 @@ impl Synapses {
         }
     }
 
-    pub(crate) fn owner(&self, kernel: &'static KernelSpec, populations: &[Neurons]) -> Owner {
+    pub(crate) fn owner(&self, kernel: &KernelSpec<'_>, populations: &[Neurons]) -> Owner {
         let uses = self.uses(kernel, populations);
         let elsewhere = |written: &Use, other: &Use| {
             written.side != other.side || other.origins.iter().any(|origin| origin.linked)
@@ -235,7 +240,7 @@ impl Synapses {
 
     /// Refuses bindings under which the statements would not mean what they say.
     pub(super) fn check_bindings(&self, populations: &[Neurons]) -> Result<()> {
-        let spec = self.instance.spec;
+        let spec = self.instance.spec();
         for kernel in spec.kernels {
             let uses = self.uses(kernel, populations);
             // How the synapses are stored depends on where a linked variable leads.

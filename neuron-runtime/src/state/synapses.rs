@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use super::{Instance, Neurons};
+use neuron_contract::{Amount, Binding, PathwaySpec, Side};
+
+use super::Neurons;
 use crate::cluster::Call;
 use crate::column::Column;
+use crate::connectivity::Bundle;
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::names::Binding;
-use crate::model::spec::{Amount, PathwaySpec, Side};
-use crate::wiring::Bundle;
+use crate::model::Instance;
 
 /// The neurons at one end of a projection.
 #[derive(Clone, Debug)]
@@ -25,7 +26,7 @@ pub(crate) struct Synapses {
     pub(crate) post: End,
     /// What each port is bound to.
     pub(crate) bindings: Vec<Binding>,
-    /// For each pathway, the position of its event in [`Core::history`](super::Core::history).
+    /// For each pathway, the position of its event in [`State::history`](super::State::history).
     pub(crate) channels: Vec<usize>,
     /// For each pathway, the delay in steps if all synapses have the same.
     pub(crate) delays: Vec<Option<u32>>,
@@ -46,7 +47,7 @@ impl Synapses {
     ) -> Result<Self> {
         instance.sizes = [0, pre.neurons.len(), post.neurons.len()];
         let mut synapses = Self {
-            delays: vec![Some(0); instance.spec.pathways.len()],
+            delays: vec![Some(0); instance.spec().pathways.len()],
             instance,
             pre,
             post,
@@ -57,7 +58,7 @@ impl Synapses {
         };
         let channels = synapses
             .instance
-            .spec
+            .spec()
             .pathways
             .iter()
             .map(|pathway| synapses.channel(pathway, populations));
@@ -99,7 +100,7 @@ impl Synapses {
         let neurons = &populations[self.end(pathway.side).population];
         let position = neurons
             .instance
-            .spec
+            .spec()
             .events
             .iter()
             .position(|event| event.name == pathway.event);
@@ -112,7 +113,9 @@ impl Synapses {
                 };
                 let message = format!(
                     "`{}` of {} would never run: {} has {lack}",
-                    pathway.name, self.instance.spec.name, neurons.instance.name
+                    pathway.name,
+                    self.instance.spec().name,
+                    neurons.instance.name
                 );
                 Error::new(ErrorKind::InvalidInput, message)
             })
@@ -121,7 +124,7 @@ impl Synapses {
     /// Takes the infinite values that a column has now to be there on purpose. All ranks have to
     /// call it.
     pub(crate) fn accept_infinities(&mut self, column: usize) {
-        if self.instance.spec.columns[column].is_number_of_modeller() {
+        if self.instance.spec().columns[column].is_real_variable() {
             let mut parts = self.bundles.iter().map(|bundle| &bundle.columns[column]);
             let found = parts.any(Column::has_infinity);
             self.instance.given_infinity[column] =
@@ -149,13 +152,13 @@ impl Synapses {
 
     /// Whether the synapses are stored in the order in which this pathway reaches them.
     pub(crate) fn is_primary(&self, pathway: usize) -> bool {
-        pathway == 0 && self.instance.spec.pathways[0].side == Side::Pre
+        pathway == 0 && self.instance.spec().pathways[0].side == Side::Pre
     }
 
     /// The target column and amount of each addition, if a pathway does nothing else.
     pub(crate) fn plain_adds(&self, pathway: usize) -> Option<Vec<(usize, Amount)>> {
         let mut adds: Vec<(usize, Amount)> = Vec::new();
-        for &(port, amount) in self.instance.spec.pathways[pathway].plain_adds {
+        for &(port, amount) in self.instance.spec().pathways[pathway].plain_adds {
             match self.bindings[port] {
                 // Two additions to one variable would have to alternate.
                 Binding::Column(column) if adds.iter().all(|add| add.0 != column) => {

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use crate::error::Result;
 use crate::memory::ensure_room;
+use crate::model::whole_steps;
 use crate::monitor::SpikeMonitor;
-use crate::state::whole_steps;
 use crate::units::{Frequency, Time};
 
 /// Each summary has one entry for each recorded neuron.

@@ -2,17 +2,17 @@
 
 use std::ops::Range;
 
-use super::bundle::{Matrix, Sparse};
+use super::Connect;
 use super::generate::Generator;
-use super::table::SynapseTable;
-use super::{Bundle, Connect, Wiring};
+use super::list::SynapseList;
 use crate::cluster::Call;
 use crate::column::GROUP;
+use crate::connectivity::{Bundle, Matrix, Sparse, Wiring};
 use crate::error::{Result, ensure};
 use crate::limits::MAX_SYNAPSES;
 use crate::memory::{ensure_room, try_with_capacity};
-use crate::state::{Core, Neurons, Synapses};
-use crate::team::Team;
+use crate::state::{Neurons, State, Synapses};
+use crate::threads::Team;
 use crate::values::Source;
 
 /// From this density on, a bit for each pair takes less room than 16 bits for each synapse.
@@ -30,19 +30,19 @@ pub(crate) struct Site<'a> {
 
 impl Synapses {
     /// Where the synapses of this projection are built anew.
-    pub(crate) fn site<'a>(&self, core: &'a Core, team: &'a Team) -> Site<'a> {
+    pub(crate) fn site<'a>(&self, state: &'a State, team: &'a Team) -> Site<'a> {
         Site {
-            populations: &core.populations,
-            tiles: core.populations[self.post.population].tiles(),
+            populations: &state.populations,
+            tiles: state.populations[self.post.population].tiles(),
             team,
-            step: core.step,
+            step: state.step,
         }
     }
 
     /// Fills a projection that has no synapses yet. Their variables are all zero.
     pub(crate) fn wire(&mut self, connect: &Connect<'_>, site: Site<'_>) -> Result<()> {
         self.check_shareable(connect, site.populations)?;
-        let name = self.instance.spec.name;
+        let name = self.instance.spec().name;
         ensure!(
             connect.delay.is_none() || !self.delays.is_empty(),
             "{name} has no `on_pre` or other pathway, so it cannot have a delay"
@@ -70,7 +70,7 @@ impl Synapses {
         self.agree(self.ensure_room_for(&generator, owned, matrix, one_delay))?;
         if let Some(pairs) = self.agree(generator.pairs(site.team, shared.then_some(owned)))? {
             let columns = self.agree(self.instance.new_columns(pairs.sources.len(), site.step))?;
-            self.import(&SynapseTable::new(pairs, columns, self.delays.len()), site)?;
+            self.import(&SynapseList::new(pairs, columns, self.delays.len()), site)?;
         } else {
             let size = expected.map_or(
                 self.pre
@@ -107,7 +107,7 @@ impl Synapses {
     ) -> Result<()> {
         let (instance, count) = (&self.instance, generator.foreseen);
         let format = |kind| instance.setup.precision.format(kind);
-        let columns = instance.spec.columns.iter();
+        let columns = instance.spec().columns.iter();
         let variables: usize = columns.map(|column| format(column.kind).bytes(1)).sum();
         let bytes = match (generator.is_listed(), matrix) {
             // A source, a target and two positions for each synapse, while the list is sorted.
@@ -119,7 +119,7 @@ impl Synapses {
             }
         };
         let share = self.targets_in(owned).len() as f64 / self.post.neurons.len().max(1) as f64;
-        let what = format_args!("about {count:.0} synapses of {}", instance.spec.name);
+        let what = format_args!("about {count:.0} synapses of {}", instance.spec().name);
         ensure_room((bytes * share) as usize, what)
     }
 
@@ -133,7 +133,7 @@ impl Synapses {
 
     /// Whether this many synapses, with one delay and no repeats, are best stored as bits.
     pub(super) fn suits_matrix(&self, count: f64) -> bool {
-        let (spec, targets) = (self.instance.spec, self.post.neurons.len());
+        let (spec, targets) = (self.instance.spec(), self.post.neurons.len());
         spec.columns.is_empty()
             && (spec.kernels.len(), spec.pathways.len()) == (1, 1)
             && self.plain_adds(0).is_some()

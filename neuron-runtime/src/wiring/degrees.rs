@@ -1,9 +1,10 @@
 //! `N_incoming` and `N_outgoing`: the synapses that share a synapse's target, and its source.
 
+use neuron_contract::{Role, Side};
+
 use crate::cluster::Call;
 use crate::error::Result;
 use crate::memory::try_zeros;
-use crate::model::spec::{Role, Side};
 use crate::state::Synapses;
 
 impl Synapses {

@@ -3,14 +3,13 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use super::bundle::{Path, Sparse, select};
-use super::{Bundle, Carried, Wiring};
 use crate::cluster::Call;
+use crate::connectivity::{Bundle, Carried, Path, Sparse, Wiring, select};
 use crate::error::{Result, ensure};
 use crate::limits::MAX_DELAY_STEPS;
 use crate::memory::{Grow, try_collect, try_sort_by_key, try_to_vec, try_zeros};
 use crate::state::{History, Synapses};
-use crate::team::Team;
+use crate::threads::Team;
 use crate::values::Source;
 
 /// New delays for a pathway, in steps.
@@ -184,7 +183,7 @@ impl Synapses {
         }
         let sparse = bundle.to_sparse()?;
         let route = (!self.is_primary(pathway))
-            .then(|| bundle.make_route(pathway, self.instance.spec.pathways[pathway].side))
+            .then(|| bundle.make_route(pathway, self.instance.spec().pathways[pathway].side))
             .transpose()?;
         let rows = route.map_or(&sparse.rows, |route| &route.rows);
         for step in spiked {

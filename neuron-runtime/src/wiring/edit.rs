@@ -1,14 +1,14 @@
-//! Adding synapses to a table, and removing them.
+//! Adding synapses to a list, and removing them.
 
 use super::Pairs;
-use super::bundle::select;
-use super::table::{Delays, InFlight, SynapseTable};
+use super::list::{Delays, InFlight, SynapseList};
 use crate::column::Column;
+use crate::connectivity::select;
 use crate::error::Result;
 use crate::memory::try_collect;
 
-impl SynapseTable {
-    /// The table of the synapses at `kept`, which is ascending. Events for the others are dropped.
+impl SynapseList {
+    /// The list of the synapses at `kept`, which is ascending. Events for the others are dropped.
     pub(crate) fn select(&self, kept: &[u32]) -> Result<Self> {
         let shared = self.pairs.share.as_ref().map(|share| share.keep(kept));
         let (here, share) = shared.transpose()?.unzip();

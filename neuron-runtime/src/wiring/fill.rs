@@ -2,14 +2,13 @@
 
 use std::ops::Range;
 
-use super::Bundle;
-use super::bundle::Sparse;
 use crate::cluster::Call;
 use crate::column::{Column, Format, Stored};
-use crate::error::{Result, ensure};
+use crate::connectivity::{Bundle, Sparse};
+use crate::error::{Error, ErrorKind, Result};
 use crate::state::Synapses;
-use crate::team::Team;
-use crate::values::Source;
+use crate::threads::Team;
+use crate::values::{Source, first_misfit};
 
 /// Values are made about this many at a time, so that they stay in the cache.
 const CHUNK: usize = 2048;
@@ -17,7 +16,7 @@ const CHUNK: usize = 2048;
 impl Synapses {
     /// Sets a variable of every synapse.
     pub(crate) fn set(&mut self, column: usize, source: &Source<'_>, team: &Team) -> Result<()> {
-        let spec = &self.instance.spec.columns[column];
+        let spec = &self.instance.spec().columns[column];
         let what = format!("`{}`", spec.name);
         let format = self.instance.setup.precision.format(spec.kind);
         let zeros = self
@@ -39,7 +38,8 @@ impl Synapses {
             .iter_mut()
             .zip(columns)
             .for_each(|(bundle, new)| bundle.columns[column] = new);
-        self.instance.keys_used += u64::from(matches!(source, Source::Random(_)));
+        self.instance.keys_used += u64::from(source.draws());
+        self.accept_infinities(column);
         Ok(())
     }
 
@@ -52,14 +52,12 @@ impl Synapses {
     ) -> Result<()> {
         let outputs = columns.iter_mut().map(Column::slice_mut::<T>).collect();
         self.produce(source, what, team, outputs, &|values, out| {
-            let has_nan = values
-                .iter()
-                .fold(false, |found, value| found | value.is_nan());
-            ensure!(!has_nan, "a value for {what} is NaN");
-            let overflows = values
-                .iter()
-                .fold(false, |found, &value| found | T::FORMAT.overflows(value));
-            ensure!(!overflows, "a value for {what} is too large for f32");
+            if let Some((_, fault)) = first_misfit(T::FORMAT, values) {
+                return Err(Error::new(
+                    ErrorKind::InvalidInput,
+                    format!("a value for {what} is {fault}"),
+                ));
+            }
             out.iter_mut()
                 .zip(values)
                 .for_each(|(out, &value)| *out = T::narrowed(value));
@@ -109,7 +107,7 @@ impl Synapses {
             };
             match (source, &positions) {
                 (Source::List(list), Some(positions)) => {
-                    in_chunks(&|synapse| list[positions[index][synapse] as usize])
+                    in_chunks(&|synapse| list.values[positions[index][synapse] as usize])
                 }
                 (Source::Constant(value), _) => in_chunks(&|_| *value),
                 _ => self.produce_by_pair(
@@ -136,23 +134,10 @@ impl Synapses {
         let (mut ids, mut values, mut outcome) = (<[Vec<i32>; 3]>::default(), Vec::new(), Ok(()));
         let mut flush = |ids: &mut [Vec<i32>; 3]| {
             let [i, j, twin] = &*ids;
-            if outcome.is_ok() {
-                values.clear();
-                match source {
-                    Source::Random(law) => {
-                        values.resize(i.len(), 0.0);
-                        law.fill(isa, key, [i, j, twin], &mut values);
-                    }
-                    Source::Function(value) => values.extend(
-                        i.iter()
-                            .zip(j)
-                            .map(|(&i, &j)| value(i as usize, j as usize)),
-                    ),
-                    Source::Constant(_) | Source::List(_) | Source::Refused(_) => {
-                        unreachable!("these do not depend on the pair")
-                    }
-                }
-                outcome = put(&values);
+            if outcome.is_ok() && !i.is_empty() {
+                values.resize(i.len(), 0.0);
+                outcome =
+                    (source.fill(isa, key, [i, j, twin], &mut values)).and_then(|()| put(&values));
             }
             ids.iter_mut().for_each(Vec::clear);
         };

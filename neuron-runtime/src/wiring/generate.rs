@@ -7,16 +7,20 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 use neuron_lanes::Isa;
+use neuron_lanes::random::derive_key;
 
+use super::random_stream::Stream;
 use super::rule::Rule;
-use super::sample::Stream;
 use super::{Connect, Pairs};
 use crate::error::{Result, ensure};
 use crate::limits::MAX_SYNAPSES;
 use crate::memory::{Grow, too_large, try_collect, try_with_capacity, try_zeros};
 use crate::state::End;
-use crate::team::Team;
+use crate::threads::Team;
+use crate::values::Source;
 
+/// A closure is asked about this many pairs at a time.
+const BLOCK: usize = 512;
 const SOURCES_PER_JOB: usize = 1024;
 
 /// From this many pairs on, a closure is tried on a sample before it is asked about all.
@@ -147,6 +151,19 @@ impl<'a> Generator<'a> {
         self.connect.expected(self.pre.len(), self.post.len())
     }
 
+    /// Fills `out` with the probability of at most [`BLOCK`] pairs.
+    fn chances(
+        &self,
+        probability: &Source<'_>,
+        i: &[i32],
+        j: &[i32],
+        out: &mut [f64],
+    ) -> Result<()> {
+        // Draws within the probability must not be those that then decide on the pair.
+        let key = derive_key(self.key, 0);
+        probability.fill(self.isa, key, [i, j, &[0; BLOCK][..i.len()]], out)
+    }
+
     /// A low estimate of the synapses that a closure makes, from a random sample of the pairs.
     fn sampled(&self) -> f64 {
         let pairs = self.pre.len() as u64 * self.post.len() as u64;
@@ -155,11 +172,23 @@ impl<'a> Generator<'a> {
         };
         let samples = (pairs / 1024).min(MOST_SAMPLES);
         let mut stream = Stream::new(self.isa, self.key, u64::MAX);
-        let chances = (0..samples).map(|_| {
-            let [i, j] = [&self.pre, &self.post].map(|end| stream.below(end.len() as u32));
-            probability(i as usize, j as usize)
-        });
-        let hits: f64 = chances.filter(|&p| p > 0.0).map(|p| p.min(1.0)).sum();
+        let (mut hits, mut chances) = (0.0_f64, [0.0; BLOCK]);
+        for first in (0..samples).step_by(BLOCK) {
+            let len = BLOCK.min((samples - first) as usize);
+            let mut pick = |end: &Range<u32>| stream.below(end.len() as u32) as i32;
+            let (i, j): (Vec<_>, Vec<_>) = (0..len)
+                .map(|_| (pick(&self.pre), pick(&self.post)))
+                .unzip();
+            // The rule meets the same error again when it is applied.
+            if self
+                .chances(probability, &i, &j, &mut chances[..len])
+                .is_err()
+            {
+                return 0.0;
+            }
+            let possible = chances[..len].iter().filter(|&&p| p > 0.0);
+            hits += possible.map(|p| p.min(1.0)).sum::<f64>();
+        }
         // Five standard deviations are taken off, so that chance refuses no rule that fits.
         (hits - 5.0 * hits.sqrt()).max(0.0) * pairs as f64 / samples as f64
     }
@@ -255,14 +284,24 @@ impl<'a> Generator<'a> {
             Rule::InDegree(count) => self.choose(target, *count, &self.pre, marks, out),
             Rule::Total(_) => self.choose(target, self.degrees[j] as usize, &self.pre, marks, out),
             Rule::Chance(probability) => {
-                for (i, source) in self.pre.clone().enumerate() {
-                    let p = probability(i, j);
-                    ensure!(
-                        !p.is_nan(),
-                        "the connection probability of ({i}, {j}) is NaN"
-                    );
-                    if p >= 1.0 || p > 0.0 && stream.uniform() < p {
-                        out.push(source);
+                let (mut chances, targets) = ([0.0; BLOCK], [j as i32; BLOCK]);
+                for first in (0..self.pre.len()).step_by(BLOCK) {
+                    let len = BLOCK.min(self.pre.len() - first);
+                    let sources: [i32; BLOCK] = std::array::from_fn(|k| (first + k) as i32);
+                    self.chances(
+                        probability,
+                        &sources[..len],
+                        &targets[..len],
+                        &mut chances[..len],
+                    )?;
+                    for (&p, i) in chances[..len].iter().zip(first as u32..) {
+                        ensure!(
+                            !p.is_nan(),
+                            "the connection probability of ({i}, {j}) is NaN"
+                        );
+                        if p >= 1.0 || p > 0.0 && stream.uniform() < p {
+                            out.push(self.pre.start + i);
+                        }
                     }
                 }
             }

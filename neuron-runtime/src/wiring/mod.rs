@@ -1,27 +1,26 @@
-//! Connectivity: the rules that make synapses, and how synapses are stored.
+//! Makes and edits the synapses of a projection: rules, values, delays, adding and pruning.
 //!
 //! How a projection is cut into bundles depends on the number of threads; its *order*, which the
 //! user sees, does not. Synapses from a list keep the list's order. Those from a rule are ordered
 //! by source, then target, then delay.
 
 mod build;
-mod bundle;
 mod degrees;
 mod delays;
 mod edit;
 mod fill;
 mod generate;
-mod order;
+mod list;
 mod pairs;
+mod positions;
+mod random_stream;
 mod ranks;
-mod rows;
 mod rule;
-mod sample;
-mod table;
+mod tiling;
 
 pub(crate) use build::Site;
-pub(crate) use bundle::{Bundle, Carried, Path, Sparse, Targets, Wiring, select};
+pub(crate) use list::{Delays, InFlight, SynapseList};
 pub(crate) use pairs::{Pairs, Share, complete};
-pub(crate) use rows::{Rows, Run, Runs};
 pub use rule::Connect;
-pub(crate) use table::{Delays, InFlight, SynapseTable};
+pub(crate) use rule::Rule;
+pub(crate) use tiling::{choose_tiles, work_of};

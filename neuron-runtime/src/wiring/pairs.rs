@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::bundle::select;
 use crate::cluster::{Call, Ranks};
+use crate::connectivity::select;
 use crate::error::Result;
 use crate::memory::{Grow, try_collect, try_with_capacity, try_zeros};
 

@@ -50,8 +50,8 @@ impl Synapses {
         })?;
         self.ensure_ranks_agree(what, |hasher| {
             hash_debug(&(what, source), hasher);
-            if let Source::List(values) = source {
-                values
+            if let Source::List(list) = source {
+                list.values
                     .iter()
                     .for_each(|value| hasher.write_u64(value.to_bits()));
             }

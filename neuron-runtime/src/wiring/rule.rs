@@ -8,18 +8,18 @@ use crate::memory::{Grow, try_collect};
 use crate::units::Time;
 use crate::values::{IntoValues, Source};
 
-type Chance<'a> = Arc<dyn Fn(usize, usize) -> f64 + Send + Sync + 'a>;
 type Lister<'a> = Arc<dyn Fn(usize) -> Result<Vec<usize>> + Send + Sync + 'a>;
 
 #[derive(Clone)]
-pub(super) enum Rule<'a> {
+pub(crate) enum Rule<'a> {
     AllToAll,
     OneToOne,
     Probability(f64),
     InDegree(usize),
     OutDegree(usize),
     Total(usize),
-    Chance(Chance<'a>),
+    /// A probability for each pair.
+    Chance(Source<'a>),
     Targets(Lister<'a>),
     /// For a matrix, `row_lengths` is kept to check its shape.
     Pairs {
@@ -47,14 +47,14 @@ pub(super) enum Rule<'a> {
 #[derive(Clone)]
 #[must_use]
 pub struct Connect<'a> {
-    pub(super) rule: Rule<'a>,
+    pub(crate) rule: Rule<'a>,
     pub(super) self_connections: bool,
     pub(super) repeats: Option<bool>,
     pub(crate) delay: Option<Source<'a>>,
 }
 
 impl<'a> Connect<'a> {
-    fn new(rule: Rule<'a>) -> Self {
+    pub(crate) fn new(rule: Rule<'a>) -> Self {
         Self {
             rule,
             self_connections: true,
@@ -104,7 +104,9 @@ impl<'a> Connect<'a> {
     pub fn probability_with(
         probability: impl Fn((usize, usize)) -> f64 + Send + Sync + 'a,
     ) -> Self {
-        Self::new(Rule::Chance(Arc::new(move |i, j| probability((i, j)))))
+        Self::new(Rule::Chance(Source::of_each(move |i, j| {
+            probability((i, j))
+        })))
     }
 
     /// Each source `i` to the targets that the closure lists for it.
@@ -174,9 +176,7 @@ impl<'a> Connect<'a> {
     /// A [`delay`](Self::delay) for each pair `(i, j)`.
     pub fn delay_with(self, delay: impl Fn((usize, usize)) -> Time + Send + Sync + 'a) -> Self {
         Self {
-            delay: Some(Source::Function(Arc::new(move |i, j| {
-                delay((i, j)).to_si()
-            }))),
+            delay: Some(Source::of_each(move |i, j| delay((i, j)).to_si())),
             ..self
         }
     }

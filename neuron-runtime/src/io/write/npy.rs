@@ -92,7 +92,7 @@ pub(super) fn fact_arrays<'a>(
             }
             Fact::Parameters(all) => {
                 let (names, units): (Vec<_>, Vec<_>) =
-                    all.iter().map(|each| (&*each.name, each.unit)).unzip();
+                    all.iter().map(|each| (&*each.name, &*each.unit)).unzip();
                 let (shape, values) =
                     ([all.len()], all.iter().map(|each| each.value.to_le_bytes()));
                 arrays.push(("parameter_names", strings(&shape, &names)));

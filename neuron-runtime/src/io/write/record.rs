@@ -1,14 +1,15 @@
 //! What a file holds, whatever its format. `docs/results.md` documents every key.
 
+use neuron_contract::Precision;
+
 use crate::monitor::{AnyMonitor, Watch};
-use crate::real::Precision;
-use crate::state::Core;
+use crate::state::State;
 
 /// Goes up when a key changes its meaning or goes away, but not when one is added.
 const FORMAT_VERSION: u64 = 1;
 
 /// Something that is said once about a recording.
-pub(super) enum Fact {
+pub(crate) enum Fact {
     Whole(&'static str, u64),
     Seconds(&'static str, f64),
     Text(&'static str, String),
@@ -17,16 +18,16 @@ pub(super) enum Fact {
     Parameters(Vec<Parameter>),
 }
 
-pub(super) struct Parameter {
+pub(crate) struct Parameter {
     /// Such as `Lif #0.tau`.
     pub name: String,
     pub value: f64,
-    pub unit: &'static str,
+    pub unit: String,
 }
 
 /// How the recording was made.
-pub(super) fn facts(core: &Core, monitor: AnyMonitor<'_>) -> Vec<Fact> {
-    let precision = if core.setup.precision == Precision::Single {
+pub(crate) fn facts(state: &State, monitor: AnyMonitor<'_>) -> Vec<Fact> {
+    let precision = if state.setup.precision == Precision::Single {
         "f32"
     } else {
         "f64"
@@ -37,47 +38,47 @@ pub(super) fn facts(core: &Core, monitor: AnyMonitor<'_>) -> Vec<Fact> {
             "version",
             concat!(env!("CARGO_PKG_NAME"), " ", env!("CARGO_PKG_VERSION")).to_owned(),
         ),
-        Fact::Whole("seed", core.seed),
-        Fact::Seconds("dt", core.setup.dt),
+        Fact::Whole("seed", state.seed),
+        Fact::Seconds("dt", state.setup.dt),
         Fact::Text("precision", precision.to_owned()),
     ];
     match monitor {
-        AnyMonitor::Spikes(spikes) => facts.extend(watch_facts(core, &spikes.watch)),
-        AnyMonitor::Rate(rate) => facts.extend(watch_facts(core, &rate.watch)),
-        AnyMonitor::State(state) => facts.extend([
-            Fact::Text("source", core.instance(state.object).name.clone()),
-            Fact::Text("name", state.name().to_owned()),
-            Fact::Text("unit", state.unit().to_owned()),
-            Fact::Indices(state.indices().to_vec()),
+        AnyMonitor::Spikes(spikes) => facts.extend(watch_facts(state, &spikes.watch)),
+        AnyMonitor::Rate(rate) => facts.extend(watch_facts(state, &rate.watch)),
+        AnyMonitor::State(monitor) => facts.extend([
+            Fact::Text("source", state.instance(monitor.object).name.clone()),
+            Fact::Text("name", monitor.name().to_owned()),
+            Fact::Text("unit", monitor.unit().to_owned()),
+            Fact::Indices(monitor.indices().to_vec()),
         ]),
     }
-    facts.push(Fact::Parameters(parameters(core)));
+    facts.push(Fact::Parameters(parameters(state)));
     facts
 }
 
-fn watch_facts(core: &Core, watch: &Watch) -> [Fact; 3] {
+fn watch_facts(state: &State, watch: &Watch) -> [Fact; 3] {
     [
         Fact::Text(
             "source",
-            core.populations[watch.population].instance.name.clone(),
+            state.populations[watch.population].instance.name.clone(),
         ),
         Fact::Whole("first", watch.neurons.start.into()),
         Fact::Whole("N", watch.neurons.len() as u64),
     ]
 }
 
-fn parameters(core: &Core) -> Vec<Parameter> {
-    let instances = core.objects().map(|object| core.instance(object));
+fn parameters(state: &State) -> Vec<Parameter> {
+    let instances = state.objects().map(|object| state.instance(object));
     let of_each = instances.flat_map(|instance| {
         instance
-            .spec
+            .spec()
             .parameters
             .iter()
             .zip(&instance.parameters)
             .map(|(parameter, &value)| Parameter {
                 name: format!("{}.{}", instance.name, parameter.name),
                 value,
-                unit: parameter.unit,
+                unit: parameter.unit.name.to_owned(),
             })
     });
     of_each.collect()
@@ -136,7 +137,7 @@ impl Span {
         self.steps == 0
     }
 
-    pub(super) fn facts(self) -> Vec<Fact> {
+    pub(crate) fn facts(self) -> Vec<Fact> {
         let Some(dt) = self.dt else { return Vec::new() };
         let counts = [
             ("t_start", self.start),

@@ -52,7 +52,7 @@ struct Growing {
 }
 
 impl Streams {
-    pub(super) fn ensure_unused(&self, kind: MonitorKind, index: usize) -> Result<()> {
+    pub(crate) fn ensure_unused(&self, kind: MonitorKind, index: usize) -> Result<()> {
         for stream in &self.0 {
             ensure!(
                 (stream.kind, stream.index) != (kind, index),
@@ -63,7 +63,7 @@ impl Streams {
         Ok(())
     }
 
-    pub(super) fn add(
+    pub(crate) fn add(
         &mut self,
         monitors: &mut Monitors,
         kind: MonitorKind,
@@ -322,7 +322,7 @@ mod tests {
         // The indices can be written, and then the times cannot.
         let mut handle = std::fs::File::open(folder.path().join("out/t.npy")).unwrap();
         std::mem::swap(
-            &mut net.inner.streams.0[0].sink.files()[1].file,
+            &mut net.inner.simulation.streams_mut().0.0[0].sink.files()[1].file,
             &mut handle,
         );
         assert_eq!(net.run(5.0 * ms).unwrap_err().kind(), ErrorKind::Io);
@@ -332,7 +332,7 @@ mod tests {
         );
 
         std::mem::swap(
-            &mut net.inner.streams.0[0].sink.files()[1].file,
+            &mut net.inner.simulation.streams_mut().0.0[0].sink.files()[1].file,
             &mut handle,
         );
         // Even a run of no steps writes what is left.

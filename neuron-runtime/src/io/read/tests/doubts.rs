@@ -41,10 +41,7 @@ fn small_lists_are_no_matrices() {
 
 #[test]
 fn the_column_numbers_of_pandas_are_no_data() {
-    for text in [
-        "0 1 2\n0.5 2.25 7.5\n",
-        "0 1\n4 0.5\n2 1e-05\n",
-    ] {
+    for text in ["0 1 2\n0.5 2.25 7.5\n", "0 1\n4 0.5\n2 1e-05\n"] {
         for bytes in saved_again(text) {
             assert_refused(open(bytes), "the column numbers that pandas writes");
         }

@@ -1,0 +1,115 @@
+//! Adding and reading monitors.
+
+use std::ops::Index;
+
+use super::access::find_readable;
+use super::{AnyGroup, AnyNetwork, AnyPopulation};
+use crate::error::{Result, ensure};
+use crate::handle::Monitor;
+use crate::model::lookup::position;
+use crate::monitor::{RateMonitor, Recording, Sampling, SpikeMonitor, StateMonitor, Watch};
+
+impl AnyNetwork {
+    /// As [`Network::record_spikes`](crate::Network::record_spikes).
+    pub fn record_spikes(&mut self, neurons: AnyPopulation) -> Result<Monitor<SpikeMonitor>> {
+        self.record_events(neurons, "spike")
+    }
+
+    /// As [`Network::record_events`](crate::Network::record_events).
+    pub fn record_events(
+        &mut self,
+        neurons: AnyPopulation,
+        event: &str,
+    ) -> Result<Monitor<SpikeMonitor>> {
+        let watch = self.watch(neurons, event)?;
+        Ok(self.attach(SpikeMonitor::new(watch)))
+    }
+
+    /// As [`Network::record_rate`](crate::Network::record_rate).
+    pub fn record_rate(&mut self, neurons: AnyPopulation) -> Result<Monitor<RateMonitor>> {
+        let (watch, counts) = (self.watch(neurons, "spike")?, Vec::new());
+        Ok(self.attach(RateMonitor { watch, counts }))
+    }
+
+    /// As [`Network::record_state`](crate::Network::record_state).
+    pub fn record_state(
+        &mut self,
+        group: impl Into<AnyGroup>,
+        value: &str,
+        sampling: Sampling,
+    ) -> Result<Monitor<StateMonitor>> {
+        let (object, members) = self.group(group.into())?;
+        let binding = find_readable(self.state().instance(object), value)?;
+        let monitor = StateMonitor::new(self.state(), object, members, binding, sampling)?;
+        Ok(self.attach(monitor))
+    }
+
+    /// As [`Network::monitor`](crate::Network::monitor).
+    pub fn monitor<K: Recording>(&self, monitor: Monitor<K>) -> Result<&K> {
+        Ok(&K::all(self.simulation.monitors())[self.monitor_index(monitor)?])
+    }
+
+    /// As [`Network::pause`](crate::Network::pause).
+    pub fn pause<K: Recording>(&mut self, monitor: Monitor<K>) -> Result<()> {
+        *self.monitor_mut(monitor)?.active() = false;
+        Ok(())
+    }
+
+    /// As [`Network::resume`](crate::Network::resume).
+    pub fn resume<K: Recording>(&mut self, monitor: Monitor<K>) -> Result<()> {
+        *self.monitor_mut(monitor)?.active() = true;
+        Ok(())
+    }
+
+    /// As [`Network::clear`](crate::Network::clear).
+    pub fn clear<K: Recording>(&mut self, monitor: Monitor<K>) -> Result<()> {
+        self.monitor_mut(monitor)?.clear();
+        Ok(())
+    }
+
+    fn watch(&self, neurons: AnyPopulation, event: &str) -> Result<Watch> {
+        let end = self.end(neurons)?;
+        let population = &self.state().populations[end.population];
+        let (owner, events) = (&population.instance.name, population.instance.spec().events);
+        let found = position(owner, "event", event, events.iter().map(|it| it.name));
+        ensure!(
+            found.is_ok() || event != "spike",
+            "{owner} has no threshold, so it has no spikes to record"
+        );
+        let channel = population.first_channel + found?;
+        Ok(Watch::new(
+            end.population,
+            channel,
+            end.neurons,
+            self.state().setup.dt,
+        ))
+    }
+
+    fn attach<K: Recording>(&mut self, monitor: K) -> Monitor<K> {
+        let index = self.simulation.add_monitor(monitor);
+        Monitor::new(self.id(index))
+    }
+
+    fn monitor_index<K: Recording>(&self, monitor: Monitor<K>) -> Result<usize> {
+        self.own(
+            monitor.0,
+            K::all(self.simulation.monitors()).len(),
+            "monitor",
+        )
+    }
+
+    fn monitor_mut<K: Recording>(&mut self, monitor: Monitor<K>) -> Result<&mut K> {
+        Ok(self.simulation.monitor_mut(self.monitor_index(monitor)?))
+    }
+}
+
+impl<K: Recording> Index<Monitor<K>> for AnyNetwork {
+    type Output = K;
+
+    /// # Panics
+    /// If the handle is another network's.
+    fn index(&self, monitor: Monitor<K>) -> &K {
+        self.monitor(monitor)
+            .unwrap_or_else(|error| panic!("{error}"))
+    }
+}

@@ -1,0 +1,19 @@
+//! The tasks that carry out a step's actions on one tile, but for delivery, which has its own module.
+
+mod every;
+mod flush;
+mod neurons;
+mod poisson;
+mod sample;
+mod spiking;
+mod sweep;
+mod timed;
+
+pub(super) use every::every;
+pub(super) use flush::Flush;
+pub(super) use neurons::{Clear, CopyLink, Map, Publish, RunShared, Update};
+pub(super) use poisson::Poisson;
+pub(super) use sample::{SampleNeurons, SampleSynapses};
+pub(super) use spiking::{Collect, Emit, React, Recovery};
+pub(super) use sweep::Sweep;
+pub(super) use timed::timed;

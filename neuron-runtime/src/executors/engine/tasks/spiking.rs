@@ -1,0 +1,218 @@
+//! Tasks that deal with the few neurons that spike: lists, refractory periods and resets.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use neuron_contract::{KernelId, Refractory, Role};
+use neuron_lanes::bulk::append_set_bits;
+
+use crate::column::{GROUP, set_bit};
+use crate::error::Result;
+use crate::memory::{ensure_room, try_with_capacity};
+use crate::model::{Extent, Launch, Mask};
+use crate::state::State;
+use crate::task::{StepContext, Task};
+
+/// Ends refractory periods that are the same for all, so that the kernel needs only a bit for each
+/// neuron. Neurons recover in the order in which they spiked.
+pub(crate) struct Recovery {
+    population: usize,
+    tile: Range<u32>,
+    gate: usize,
+    period: u64,
+    /// The step at which each refractory neuron recovers.
+    queue: VecDeque<(u64, u32)>,
+    /// The first step whose spikes are not in the queue.
+    queued_until: u64,
+}
+
+impl Recovery {
+    /// Refuses at once, and with their whole size, the queues that would be made a tile at a time.
+    pub(crate) fn ensure_room(state: &State) -> Result<()> {
+        let recovering = (state.populations.iter())
+            .filter(|neurons| matches!(neurons.instance.spec().refractory, Refractory::Period(_)));
+        let count: usize = recovering.map(|neurons| neurons.owned.len()).sum();
+        let what = format_args!("the refractory periods of {count} neurons");
+        ensure_room(count.saturating_mul(size_of::<(u64, u32)>()), what)
+    }
+
+    pub(crate) fn new(state: &State, population: usize, tile: Range<u32>) -> Result<Option<Self>> {
+        let neurons = &state.populations[population];
+        let Some(period) = neurons.fixed_period() else {
+            return Ok(None);
+        };
+        let mut queue = try_with_capacity(tile.len(), "refractory periods")?;
+        neurons.renew_refractory(period, tile.clone(), state.step, |neuron, end| {
+            queue.push((end, neuron))
+        });
+        queue.sort_unstable();
+        Ok(Some(Self {
+            population,
+            tile,
+            gate: period.gate,
+            period: period.steps as u64,
+            queue: queue.into(),
+            queued_until: state.step,
+        }))
+    }
+
+    #[inline]
+    pub(crate) fn run(&mut self, now: &StepContext<'_>) {
+        let neurons = &now.populations[self.population];
+        if self.queued_until < now.step {
+            let spikes = now.history[neurons.first_channel].among(now.step - 1, &self.tile);
+            spikes
+                .iter()
+                .for_each(|&neuron| self.queue.push_back((now.step - 1 + self.period, neuron)));
+            self.queued_until = now.step;
+        }
+        let words = neurons.view(self.gate, 0).words();
+        while let Some(&(_, neuron)) = self.queue.front().filter(|(step, _)| *step <= now.step) {
+            set_bit(words, neuron as usize, true);
+            self.queue.pop_front();
+        }
+    }
+}
+
+/// Turns an event's bits into a list, and marks the neurons that have spiked.
+pub(crate) struct Collect {
+    population: usize,
+    tile: Range<u32>,
+    channel: usize,
+    fired: usize,
+    last_spike: Option<usize>,
+    gate: Option<usize>,
+}
+
+impl Collect {
+    pub(crate) fn new(state: &State, population: usize, event: usize, tile: Range<u32>) -> Self {
+        let neurons = &state.populations[population];
+        let spec = &neurons.instance.spec().events[event];
+        let column = |role| {
+            neurons
+                .instance
+                .column_of(role)
+                .filter(|_| spec.name == "spike")
+        };
+        let channel = neurons.first_channel + event;
+        Self {
+            population,
+            tile,
+            channel,
+            fired: spec.fired,
+            last_spike: column(Role::LastSpike),
+            gate: column(Role::NotRefractory),
+        }
+    }
+}
+
+impl Task for Collect {
+    fn run(&mut self, now: &mut StepContext<'_>) {
+        let (neurons, len) = (&now.populations[self.population], self.tile.len());
+        let fired = &neurons.view(self.fired, self.tile.start).words()[..len.div_ceil(GROUP)];
+        if let Some(last) = fired.last().filter(|_| len % GROUP != 0) {
+            // The kernel has also run on the padding.
+            last.set(last.get() & !(u64::MAX << (len % GROUP)));
+        }
+        let list = now.history[self.channel].at_mut(now.step);
+        let before = list.len();
+        append_set_bits(now.state.setup.isa, fired, self.tile.start, list);
+        if let Some(column) = self.last_spike {
+            let steps = neurons.view(column, 0).cells::<f64>();
+            list[before..]
+                .iter()
+                .for_each(|&neuron| steps[neuron as usize].set(now.step as i64 as f64));
+        }
+        if let Some(column) = self.gate {
+            let words = neurons.view(column, 0).words();
+            list[before..]
+                .iter()
+                .for_each(|&neuron| set_bit(words, neuron as usize, false));
+        }
+    }
+}
+
+/// Lists the spikes of a spike source.
+pub(crate) struct Emit {
+    population: usize,
+    tile: Range<u32>,
+    next: usize,
+}
+
+impl Emit {
+    pub(crate) fn new(state: &State, population: usize, tile: Range<u32>) -> Self {
+        let given_spikes = state.populations[population]
+            .given_spikes
+            .as_deref()
+            .unwrap_or_default();
+        Self {
+            population,
+            tile,
+            next: given_spikes.partition_point(|&(step, _)| step < state.step),
+        }
+    }
+}
+
+impl Task for Emit {
+    fn run(&mut self, now: &mut StepContext<'_>) {
+        let neurons = &now.state.populations[self.population];
+        let given_spikes = neurons.given_spikes.as_deref().unwrap_or_default();
+        while let Some(&(_, neuron)) = given_spikes
+            .get(self.next)
+            .filter(|(step, _)| *step == now.step)
+        {
+            if self.tile.contains(&neuron) {
+                now.history[neurons.first_channel]
+                    .at_mut(now.step)
+                    .push(neuron);
+            }
+            self.next += 1;
+        }
+    }
+}
+
+/// Runs the reset, or another event's statements, where the event happened.
+pub(crate) struct React {
+    population: usize,
+    tile: Range<u32>,
+    event: usize,
+    /// The column of bits that say where the event happened.
+    fired: usize,
+    launch: Launch,
+}
+
+impl React {
+    pub(crate) fn new(
+        state: &State,
+        population: usize,
+        event: usize,
+        kernel: KernelId,
+        tile: Range<u32>,
+    ) -> Self {
+        Self {
+            population,
+            tile,
+            event,
+            fired: state.populations[population].instance.spec().events[event].fired,
+            launch: Launch::new(&state.populations[population].instance, kernel),
+        }
+    }
+}
+
+impl Task for React {
+    fn run(&mut self, now: &mut StepContext<'_>) {
+        let neurons = &now.populations[self.population];
+        let events = now.history[neurons.first_channel + self.event].among(now.step, &self.tile);
+        if !events.is_empty() {
+            let bits = neurons.view(self.fired, 0);
+            let extent = Extent {
+                mask: Some(Mask {
+                    bits,
+                    marks: events,
+                }),
+                ..Extent::all(self.tile.end as usize)
+            };
+            neurons.run(&mut self.launch, now.step, 0, extent);
+        }
+    }
+}

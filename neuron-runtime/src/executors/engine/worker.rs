@@ -1,0 +1,226 @@
+//! What one thread does during a segment of a run.
+
+use std::ops::Range;
+use std::sync::Mutex;
+use std::time::Instant;
+
+use super::copies::Copies;
+use super::messenger::Messenger;
+use super::plan::Plan;
+use super::ranks::Relay;
+use super::tile::{Half, TileTasks};
+use crate::connectivity::RowPart;
+use crate::delivery::RESERVED_PARTS;
+use crate::error::Result;
+use crate::memory::try_with_capacity;
+use crate::monitor::{EventMonitors, StateMonitor};
+use crate::schedule::health::{CHECK_INTERVAL, Fault};
+use crate::state::{History, State};
+use crate::task::StepContext;
+use crate::threads::barrier::{Abandoned, Barrier};
+use crate::threads::lock;
+
+/// What all workers share during a segment.
+pub(super) struct Segment<'a> {
+    pub(super) state: &'a State,
+    pub(super) plan: &'a Plan,
+    pub(super) barrier: &'a Barrier,
+    /// Whether the workers' events are in order when they are put end to end.
+    pub(super) in_order: bool,
+    /// Whether the workers time their tiles.
+    pub(super) timing: bool,
+    pub(super) relay: &'a Relay,
+    pub(super) states: &'a [StateMonitor],
+    /// Spike monitors. The last worker fills them, because it has the fewest neurons to update.
+    pub(super) events: Mutex<&'a mut EventMonitors>,
+    pub(super) steps: Range<u64>,
+    /// Whether work that tasks have put off is to be done at the end.
+    pub(super) settle: bool,
+}
+
+pub(super) struct Worker {
+    /// In the order of their populations and neurons.
+    pub(super) tiles: Vec<TileTasks>,
+    /// Everybody's events up to the last exchange, and after it this worker's own.
+    pub(super) history: Vec<History>,
+    /// The first step that the last segment did not run.
+    pub(super) reached: u64,
+    pub(super) fault: Option<Fault>,
+    pub(super) copies: Copies,
+    index: usize,
+    parts: Vec<RowPart>,
+    messenger: Messenger,
+}
+
+impl Worker {
+    /// A worker without tiles, with a copy of `history`, whose messages have up to `longest` words.
+    pub(super) fn new(index: usize, history: &[History], longest: usize) -> Result<Self> {
+        Ok(Self {
+            tiles: Vec::new(),
+            history: history
+                .iter()
+                .map(History::try_clone)
+                .collect::<Result<_>>()?,
+            reached: 0,
+            fault: None,
+            copies: Copies::default(),
+            index,
+            // A large block costs nothing until it is used, and shares no cache line with others.
+            parts: try_with_capacity(RESERVED_PARTS, "spikes of a step")?,
+            messenger: Messenger::new(index, longest)?,
+        })
+    }
+
+    pub(super) fn work(&mut self, segment: &Segment<'_>) {
+        let _guard = segment.barrier.guard();
+        // If the others have gone, the panic that made them go is on its way to the caller.
+        let _ = self.try_work(segment);
+    }
+
+    fn try_work(&mut self, segment: &Segment<'_>) -> Result<(), Abandoned> {
+        let Segment {
+            state, plan, steps, ..
+        } = segment;
+        let is_last = self.index + 1 >= segment.barrier.workers();
+        let mut monitors = is_last.then(|| lock(&segment.events));
+
+        let (mut step, mut halted) = (steps.start, false);
+        while step < steps.end && !halted {
+            let window = step..steps.end.min(step + plan.window);
+            step = window.end;
+            for history in &mut self.history {
+                window.clone().for_each(|step| history.at_mut(step).clear());
+            }
+            if plan.lockstep {
+                self.run_in_lockstep(segment, window.start)?;
+            } else {
+                self.run_freely(segment, window.clone());
+            }
+            halted = self.complete(segment, window.clone())?;
+            if let Some(monitors) = &mut monitors {
+                monitors.record(&self.history, window);
+            }
+        }
+        self.run_stages(segment, Half::Closing, step - 1)?;
+        if segment.settle && step == steps.end {
+            self.tiles
+                .iter_mut()
+                .flat_map(TileTasks::tasks)
+                .for_each(|task| task.settle(state, step));
+        }
+        self.reached = step;
+        Ok(())
+    }
+
+    /// Takes each tile through a whole window before the next, while it is in the cache. No spike
+    /// from within the window can reach it yet.
+    fn run_freely(&mut self, segment: &Segment<'_>, window: Range<u64>) {
+        let mut now = StepContext {
+            state: segment.state,
+            populations: self.copies.or(segment.state),
+            step: 0,
+            history: &mut self.history,
+            unknown_from: window.start,
+            monitors: segment.states,
+            parts: &mut self.parts,
+        };
+        let mut clock = segment.timing.then(Instant::now);
+        for tile in &mut self.tiles {
+            for step in window.clone() {
+                if step > segment.steps.start {
+                    now.step = step - 1;
+                    tile.run(Half::Closing, 0, &mut now);
+                }
+                if step.is_multiple_of(CHECK_INTERVAL) {
+                    tile.look_for_fault(
+                        &mut self.fault,
+                        &segment.plan.watched,
+                        now.populations,
+                        step,
+                    );
+                }
+
+                now.step = step;
+                tile.run(Half::Opening, 0, &mut now);
+            }
+            if let Some(clock) = &mut clock {
+                let started = std::mem::replace(clock, Instant::now());
+                tile.spent += *clock - started;
+            }
+        }
+    }
+
+    fn run_in_lockstep(&mut self, segment: &Segment<'_>, step: u64) -> Result<(), Abandoned> {
+        if step > segment.steps.start {
+            self.run_stages(segment, Half::Closing, step - 1)?;
+            self.messenger.meet(segment.barrier)?;
+        }
+        if step.is_multiple_of(CHECK_INTERVAL) {
+            self.tiles.iter().for_each(|tile| {
+                tile.look_for_fault(
+                    &mut self.fault,
+                    &segment.plan.watched,
+                    &segment.state.populations,
+                    step,
+                )
+            });
+            self.messenger.meet(segment.barrier)?;
+        }
+        self.run_stages(segment, Half::Opening, step)
+    }
+
+    fn run_stages(
+        &mut self,
+        segment: &Segment<'_>,
+        half: Half,
+        step: u64,
+    ) -> Result<(), Abandoned> {
+        for stage in 0..segment.plan.stages[half as usize] {
+            if stage > 0 {
+                self.messenger.meet(segment.barrier)?;
+            }
+            let mut now = StepContext {
+                state: segment.state,
+                populations: self.copies.or(segment.state),
+                step,
+                history: &mut self.history,
+                // The exchange comes between the halves.
+                unknown_from: step + half as u64,
+                monitors: segment.states,
+                parts: &mut self.parts,
+            };
+            self.tiles
+                .iter_mut()
+                .for_each(|tile| tile.run(half, stage, &mut now));
+        }
+        Ok(())
+    }
+
+    /// Completes the history of a window, and says whether any worker or rank has found a fault.
+    fn complete(&mut self, segment: &Segment<'_>, window: Range<u64>) -> Result<bool, Abandoned> {
+        let (ranks, barrier) = (segment.state.setup.ranks, segment.barrier);
+        let fault = self.messenger.swap(
+            barrier,
+            &mut self.history,
+            window.clone(),
+            self.fault.is_some(),
+        )?;
+        if !segment.in_order {
+            for history in &mut self.history {
+                window
+                    .clone()
+                    .for_each(|step| history.at_mut(step).sort_unstable());
+            }
+        }
+        if !ranks.are_several() {
+            return Ok(fault);
+        }
+        if self.index == 0 {
+            segment
+                .relay
+                .fetch(ranks, &self.history, window.clone(), fault);
+        }
+        self.messenger.meet(barrier)?;
+        Ok(segment.relay.spread(&mut self.history, window))
+    }
+}

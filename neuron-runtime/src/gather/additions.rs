@@ -1,0 +1,194 @@
+//! The loops that add to scattered neurons. Each addition is made by itself and in order.
+
+use std::cell::Cell;
+use std::ops::Range;
+
+use neuron_lanes::bulk;
+
+use crate::column::{Column, Format, View, is_set};
+use crate::connectivity::RowPart;
+use crate::real::Number;
+
+/// How many parts of rows ahead of the one in hand their memory is asked for.
+const PREFETCH_DISTANCE: usize = 8;
+/// From this length on, a part of a row is worth an unrolled loop.
+const LONG_PART: usize = 96;
+
+/// The variable that is added to, and the bits that say where that takes effect.
+#[derive(Clone, Copy)]
+pub(crate) struct Sums<'a, R> {
+    values: &'a [Cell<R>],
+    gate: Option<&'a [Cell<u64>]>,
+}
+
+/// What is added at each target.
+pub(crate) trait Amounts<R>: Copy {
+    fn at(self, index: usize) -> R;
+    fn part(self, range: Range<usize>) -> Self;
+    fn prefetch(self, _range: Range<usize>) {}
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Same<R>(pub(crate) R);
+
+impl<R: Number> Amounts<R> for Same<R> {
+    #[inline(always)]
+    fn at(self, _: usize) -> R {
+        self.0
+    }
+
+    #[inline(always)]
+    fn part(self, _: Range<usize>) -> Self {
+        self
+    }
+}
+
+/// Weights, times 1 or -1.
+#[derive(Clone, Copy)]
+pub(crate) struct Each<'a, R>(pub(crate) &'a [R], pub(crate) R);
+
+impl<R: Number> Amounts<R> for Each<'_, R> {
+    #[inline(always)]
+    fn at(self, index: usize) -> R {
+        self.0[index] * self.1
+    }
+
+    #[inline(always)]
+    fn part(self, range: Range<usize>) -> Self {
+        Self(&self.0[range], self.1)
+    }
+
+    #[inline(always)]
+    fn prefetch(self, range: Range<usize>) {
+        prefetch(self.0, range);
+    }
+}
+
+/// The index of a target.
+pub(crate) trait Index: Copy + Into<u32> {}
+impl Index for u16 {}
+impl Index for u32 {}
+
+impl<'a, R: Number> Sums<'a, R> {
+    #[inline(always)]
+    pub(crate) fn new(values: View<'a>, gate: Option<View<'a>>) -> Self {
+        Self {
+            values: values.cells(),
+            gate: gate.map(View::words),
+        }
+    }
+
+    /// Adds each amount to the value at its target, unless the gate is shut there.
+    #[inline(never)]
+    pub(crate) fn add<I: Index>(self, targets: &[I], amounts: impl Amounts<R>) {
+        self.add_unrolled::<I, 8>(targets, amounts);
+    }
+
+    #[inline(always)]
+    fn add_unrolled<I: Index, const TIMES: usize>(self, targets: &[I], amounts: impl Amounts<R>) {
+        let values = self.values;
+        let Some(gate) = self.gate else {
+            return unrolled::<R, I, TIMES>(targets, amounts, |target| &values[target]);
+        };
+        // What is dropped goes to a spare cell, since a branch would be mispredicted.
+        let spare = Cell::new(R::zero());
+        let spare = std::hint::black_box(&spare);
+        // With this, one check of the bounds serves both.
+        let values = &values[..values.len().min(gate.len() * 64)];
+        unrolled::<R, I, TIMES>(targets, amounts, |target| {
+            let value = &values[target];
+            std::hint::select_unpredictable(is_set(gate, target), value, spare)
+        });
+    }
+}
+
+#[inline(always)]
+fn unrolled<'a, R: Number, I: Index, const TIMES: usize>(
+    targets: &[I],
+    amounts: impl Amounts<R>,
+    cell: impl Fn(usize) -> &'a Cell<R>,
+) {
+    let add = |target: I, amount: R| {
+        let value = cell(target.into() as usize);
+        value.set(value.get() + amount);
+    };
+    let (chunks, rest) = targets.as_chunks::<TIMES>();
+    for (index, chunk) in chunks.iter().enumerate() {
+        let amounts = amounts.part(index * TIMES..(index + 1) * TIMES);
+        for (index, &target) in chunk.iter().enumerate() {
+            add(target, amounts.at(index));
+        }
+    }
+    let amounts = amounts.part(targets.len() - rest.len()..targets.len());
+    for (index, &target) in rest.iter().enumerate() {
+        add(target, amounts.at(index));
+    }
+}
+
+/// Adds `amount` to the value at each target.
+#[inline(always)]
+pub(crate) fn add_same<I: Index>(
+    values: View<'_>,
+    gate: Option<View<'_>>,
+    targets: &[I],
+    amount: f64,
+) {
+    match values.format() {
+        Format::F32 => Sums::new(values, gate).add(targets, Same(amount as f32)),
+        _ => Sums::new(values, gate).add(targets, Same(amount)),
+    }
+}
+
+/// Adds `amounts[k]` to the value at `targets[k]`.
+pub(crate) fn add_each(
+    values: View<'_>,
+    gate: Option<View<'_>>,
+    targets: &[u32],
+    amounts: &Column,
+) {
+    match values.format() {
+        Format::F32 => Sums::new(values, gate).add(targets, Each(amounts.slice::<f32>(), 1.0)),
+        _ => Sums::new(values, gate).add(targets, Each(amounts.slice::<f64>(), 1.0)),
+    }
+}
+
+/// Adds the amount of each synapse of each part of a row at its target.
+#[inline(always)]
+pub(crate) fn add_parts<R: Number, I: Index>(
+    sums: Sums<'_, R>,
+    parts: &[RowPart],
+    targets: &[I],
+    amounts: impl Amounts<R>,
+) {
+    let ask = |row_part: &RowPart| {
+        prefetch(targets, row_part.positions());
+        amounts.prefetch(row_part.positions());
+    };
+    parts.iter().take(PREFETCH_DISTANCE).for_each(ask);
+    for (index, row_part) in parts
+        .iter()
+        .map(|row_part| row_part.positions())
+        .enumerate()
+    {
+        if let Some(ahead) = parts.get(index + PREFETCH_DISTANCE) {
+            ask(ahead);
+        }
+        let (targets, amounts) = (&targets[row_part.clone()], amounts.part(row_part));
+        if targets.len() < LONG_PART {
+            // A second loop for the rest would be a second mispredicted branch.
+            sums.add_unrolled::<I, 1>(targets, amounts);
+        } else {
+            sums.add(targets, amounts);
+        }
+    }
+}
+
+/// Asks for three lines of a part of a row, without a branch. The processor finds the rest of a long one.
+#[inline(always)]
+pub(crate) fn prefetch<T>(items: &[T], row_part: Range<usize>) {
+    for line in 0..3 {
+        let item =
+            (row_part.start + line * 64 / size_of::<T>()).min(row_part.end.saturating_sub(1));
+        bulk::prefetch(items.as_ptr().wrapping_add(item));
+    }
+}

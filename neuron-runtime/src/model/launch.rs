@@ -1,0 +1,143 @@
+//! Runs a kernel over columns. The columns are checked against the kernel here, at every call.
+
+#![expect(unsafe_code, reason = "kernels reach their columns by address")]
+
+use neuron_contract::{Call, KernelId, Place, Runner};
+use smallvec::{SmallVec, smallvec};
+
+use super::Instance;
+use super::compiled::KernelCode;
+use crate::column::{Format, GROUP, View};
+
+/// Which elements of its columns a kernel runs on.
+#[derive(Clone, Copy)]
+pub(crate) struct Extent<'a> {
+    pub(crate) len: usize,
+    /// A masked kernel needs it, and no other looks at it.
+    pub(crate) mask: Option<Mask<'a>>,
+    /// As a masked kernel goes, it prefetches half as many elements of its own columns from here,
+    /// unless this is zero.
+    pub(crate) ahead: isize,
+}
+
+impl Extent<'_> {
+    pub(crate) fn all(len: usize) -> Self {
+        Self {
+            len,
+            mask: None,
+            ahead: 0,
+        }
+    }
+}
+
+/// The elements that a masked kernel runs on.
+#[derive(Clone, Copy)]
+pub(crate) struct Mask<'a> {
+    /// A bit for each element.
+    pub(crate) bits: View<'a>,
+    /// Ascending elements, in whose words alone the bits are looked at.
+    pub(crate) marks: &'a [u32],
+}
+
+enum Code {
+    Compiled(KernelCode),
+    RunTime(Box<dyn Runner>),
+}
+
+/// A kernel with its uniforms, ready to run at any step of a run.
+///
+/// Its lists are held inline, so as to share no cache line with another worker's data.
+pub(crate) struct Launch {
+    kernel: KernelId,
+    code: Code,
+    /// The place and the format of each slot.
+    slots: SmallVec<[(Place, Format); 16]>,
+    is_masked: bool,
+    has_per_step: bool,
+    uniforms: Vec<f64>,
+    /// The addresses of the columns, valid only within `run`.
+    columns: SmallVec<[*mut u8; 16]>,
+}
+
+// SAFETY: the addresses are written anew before each use.
+unsafe impl Send for Launch {}
+
+impl Launch {
+    pub(crate) fn new(instance: &Instance, kernel: KernelId) -> Self {
+        let (definition, setup) = (&instance.definition, instance.setup);
+        let (spec, code) = match definition.program() {
+            Some(program) => {
+                let runner = program.runner(kernel, setup.precision, setup.isa);
+                (program.spec().kernel(kernel), Code::RunTime(runner))
+            }
+            None => (definition.compiled(kernel))
+                .and_then(|it| Some((it.spec, Code::Compiled(it.code(setup.precision)?))))
+                .expect("a kernel has its code by the time that it is used"),
+        };
+        let mut uniforms = vec![0.0; spec.uniforms];
+        spec.per_run.run(&instance.env(0), &mut uniforms);
+        Self {
+            kernel,
+            code,
+            slots: (spec.slots.iter())
+                .map(|slot| (slot.place, setup.precision.format(slot.kind)))
+                .collect(),
+            is_masked: spec.masked,
+            has_per_step: spec.per_step.is_some(),
+            uniforms,
+            columns: smallvec![std::ptr::null_mut(); spec.slots.len()],
+        }
+    }
+
+    pub(crate) fn uniform(&self, index: usize) -> f64 {
+        self.uniforms[index]
+    }
+
+    /// Runs the kernel. `column` gives the column of each slot, from its position and its place.
+    #[inline(always)]
+    pub(crate) fn run<'a>(
+        &mut self,
+        instance: &Instance,
+        step: u64,
+        extent: Extent<'a>,
+        column: impl Fn(usize, Place) -> View<'a>,
+    ) {
+        if self.has_per_step
+            && let Some(per_step) = instance.spec().kernel(self.kernel).per_step
+        {
+            per_step.run(&instance.env(step), &mut self.uniforms);
+        }
+        let padded = extent.len.next_multiple_of(GROUP);
+        let slots = self.columns.iter_mut().zip(&self.slots).enumerate();
+        for (index, (address, &(place, format))) in slots {
+            *address = column(index, place).address(format, padded);
+        }
+        let (mask, marks): (*const u64, &[u32]) = match extent.mask {
+            Some(Mask { bits, marks }) => (
+                bits.address(Format::Bits, padded).cast_const().cast(),
+                marks,
+            ),
+            None => (std::ptr::null(), &[]),
+        };
+        assert!(!(self.is_masked && mask.is_null()));
+        let call = Call {
+            columns: &self.columns,
+            uniforms: &self.uniforms,
+            tables: &instance.tables,
+            mask,
+            marks,
+            len: extent.len,
+            ahead: extent.ahead,
+            step,
+            key: instance.key,
+        };
+        // SAFETY: the call fits, since `address` has checked each column against the code's own
+        // slots. For what other workers do meanwhile, see `Column`.
+        unsafe {
+            match &mut self.code {
+                Code::Compiled(code) => code(instance.setup.isa, &call),
+                Code::RunTime(runner) => runner.run(&call),
+            }
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! A network's state together with the executor that is derived from it.
+//!
+//! The fields are private, so the way in which a call reaches the state decides what is made anew,
+//! and no call can forget to say so:
+//!
+//! | Way in | Can change | Drops the executor |
+//! |---|---|---|
+//! | [`Simulation::edit`] | anything | always |
+//! | [`Simulation::table_mut`], [`Simulation::drive_mut`] | one input | if it has a copy of that |
+//! | [`Simulation::set`], [`Simulation::set_shared`] | one variable | if it relies on the old values |
+//! | [`Simulation::monitor_mut`], [`Simulation::name_mut`] | what executors read afresh | never |
+
+mod ranks;
+mod run;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use neuron_contract::{Role, TableData};
+
+use crate::error::Result;
+use crate::executors::Executor;
+use crate::executors::device::interface::Backend;
+#[cfg(feature = "io")]
+use crate::io::Streams;
+use crate::monitor::{Monitors, Recording};
+use crate::profile::Stopwatch;
+use crate::state::{DriveState, Object, State};
+use crate::threads::Team;
+use crate::values::Source;
+
+pub(crate) struct Simulation {
+    state: State,
+    monitors: Monitors,
+    team: Team,
+    /// What runs it, if not its team.
+    backend: Option<Arc<dyn Backend>>,
+    /// Present during a run that is being profiled.
+    stopwatch: Option<Stopwatch>,
+    /// Made by the first run that finds none.
+    executor: Option<Executor>,
+    #[cfg(feature = "io")]
+    streams: Streams,
+}
+
+/// All that can be changed, once the executor is gone.
+pub(crate) struct Edit<'a> {
+    pub(crate) state: &'a mut State,
+    pub(crate) monitors: &'a mut Monitors,
+    pub(crate) stopwatch: &'a mut Option<Stopwatch>,
+    pub(crate) team: &'a Team,
+}
+
+impl Simulation {
+    pub(crate) fn new(state: State, team: Team, backend: Option<Arc<dyn Backend>>) -> Self {
+        Self {
+            state,
+            monitors: Monitors::default(),
+            team,
+            backend,
+            stopwatch: None,
+            executor: None,
+            #[cfg(feature = "io")]
+            streams: Streams::default(),
+        }
+    }
+
+    pub(crate) fn state(&self) -> &State {
+        &self.state
+    }
+
+    pub(crate) fn monitors(&self) -> &Monitors {
+        &self.monitors
+    }
+
+    pub(crate) fn team(&self) -> &Team {
+        &self.team
+    }
+
+    /// The number of threads that ran the latest steps.
+    pub(crate) fn threads(&self) -> usize {
+        self.executor.as_ref().map_or(1, Executor::threads)
+    }
+
+    pub(crate) fn edit(&mut self) -> Edit<'_> {
+        self.executor = None;
+        Edit {
+            state: &mut self.state,
+            monitors: &mut self.monitors,
+            stopwatch: &mut self.stopwatch,
+            team: &self.team,
+        }
+    }
+
+    pub(crate) fn table_mut(&mut self, object: Object, table: usize) -> &mut TableData {
+        self.executor.take_if(|executor| executor.copies_inputs());
+        &mut self.state.instance_mut(object).tables[table]
+    }
+
+    pub(crate) fn drive_mut(&mut self, drive: usize) -> &mut DriveState {
+        self.executor.take_if(|executor| executor.copies_inputs());
+        &mut self.state.drives[drive]
+    }
+
+    pub(crate) fn name_mut(&mut self, object: Object) -> &mut String {
+        &mut self.state.instance_mut(object).name
+    }
+
+    /// Sets a stored variable of some neurons, or of all synapses of a projection.
+    pub(crate) fn set(
+        &mut self,
+        (object, members): (Object, Range<u32>),
+        column: usize,
+        source: &Source<'_>,
+    ) -> Result<()> {
+        let has_infinity = |state: &State| state.instance(object).given_infinity[column];
+        let (had_infinity, state) = (has_infinity(&self.state), &mut self.state);
+        let outcome = match object {
+            Object::Population(index) => {
+                state.populations[index].set(members, column, source, state.step)
+            }
+            Object::Projection(index) => state.projections[index].set(column, source, &self.team),
+        };
+        // The executor has decided from the infinities which values are faults.
+        if has_infinity(state) != had_infinity {
+            self.executor = None;
+        }
+        outcome
+    }
+
+    pub(crate) fn set_shared(&mut self, object: Object, index: usize, value: f64) -> Result<()> {
+        if self.state.instance(object).spec().shared[index].role == Role::Constant {
+            return self.edit().state.change_constants(object, |instance| {
+                instance.shared.write(index, &[value]);
+                Ok(())
+            });
+        }
+        self.state
+            .instance_mut(object)
+            .shared
+            .write(index, &[value]);
+        Ok(())
+    }
+
+    /// Adds a monitor, and returns its position among those of its kind.
+    pub(crate) fn add_monitor<K: Recording>(&mut self, monitor: K) -> usize {
+        let monitors = match K::HAS_ACTIONS {
+            true => self.edit().monitors,
+            false => &mut self.monitors,
+        };
+        K::all_mut(monitors).push(monitor);
+        K::all(monitors).len() - 1
+    }
+
+    /// A monitor, to be paused or cleared.
+    pub(crate) fn monitor_mut<K: Recording>(&mut self, index: usize) -> &mut K {
+        &mut K::all_mut(&mut self.monitors)[index]
+    }
+
+    #[cfg(feature = "io")]
+    pub(crate) fn streams(&self) -> &Streams {
+        &self.streams
+    }
+
+    /// The streams, with the monitors that they empty.
+    #[cfg(feature = "io")]
+    pub(crate) fn streams_mut(&mut self) -> (&mut Streams, &mut Monitors) {
+        (&mut self.streams, &mut self.monitors)
+    }
+}

@@ -1,0 +1,56 @@
+//! Refractory periods that are the same for a whole population, which the runtime ends itself.
+
+use std::ops::Range;
+
+use neuron_contract::{Refractory, Role};
+
+use super::Neurons;
+use crate::column::{is_set, set_bit};
+use crate::limits::MAX_STEPS;
+
+/// A refractory period, and the columns that keep track of it.
+#[derive(Clone, Copy)]
+pub(crate) struct FixedPeriod {
+    pub(crate) steps: f64,
+    /// The column of `not_refractory`.
+    pub(crate) gate: usize,
+    pub(crate) last_spike: usize,
+}
+
+impl Neurons {
+    /// None if the neurons never become refractory, or their kernel ends the periods.
+    pub(crate) fn fixed_period(&self) -> Option<FixedPeriod> {
+        let (instance, spec) = (&self.instance, self.instance.spec());
+        let Refractory::Period(period) = spec.refractory else {
+            return None;
+        };
+        spec.events.first().filter(|event| event.name == "spike")?;
+        Some(FixedPeriod {
+            steps: (instance.setup.step_of(period.value(&instance.env(0))))
+                .clamp(0.0, MAX_STEPS as f64),
+            gate: spec.column_of(Role::NotRefractory)?,
+            last_spike: spec.column_of(Role::LastSpike)?,
+        })
+    }
+
+    /// Makes neurons refractory again whose period has grown since the last run, and calls `visit`
+    /// with each refractory neuron and the step at which it recovers.
+    pub(crate) fn renew_refractory(
+        &self,
+        period: FixedPeriod,
+        neurons: Range<u32>,
+        step: u64,
+        mut visit: impl FnMut(u32, u64),
+    ) {
+        let words = self.view(period.gate, 0).words();
+        for neuron in neurons {
+            let spiked = self.columns[period.last_spike].get(neuron as usize);
+            if spiked >= 0.0 && spiked + period.steps > step as f64
+                || !is_set(words, neuron as usize)
+            {
+                set_bit(words, neuron as usize, false);
+                visit(neuron, (spiked + period.steps) as u64);
+            }
+        }
+    }
+}

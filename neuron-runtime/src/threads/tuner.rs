@@ -1,0 +1,163 @@
+//! Chooses how many workers run each segment, and how long it is.
+//!
+//! Results do not depend on the number of workers, so the default is simply to try: now and then a
+//! short segment runs with more or fewer, and the faster choice stays.
+
+use std::time::Duration;
+
+use super::{Staffing, Team, WORK_PER_THREAD};
+
+/// Times are in seconds.
+const SEGMENT: f64 = 20e-3;
+const TRIAL: f64 = 2e-3;
+const LONGEST_PATIENCE: f64 = 0.5;
+/// A segment shorter than this is over before another thread has woken.
+const WORTH_WAKING: f64 = 100e-6;
+/// After a trial that lost time, this many times as long passes before the next.
+const LOSS_FACTOR: f64 = 50.0;
+/// Workers this many times slower than was guessed for one may be waiting for cores that other
+/// programs hold. The number that the user asked for is then only an upper bound.
+const STARVED: f64 = 10.0;
+/// With this many times the least work for each thread, all are of use without a trial.
+const PLENTY: usize = 100;
+
+#[derive(Debug)]
+pub(crate) struct Tuner {
+    staffing: Staffing,
+    most: usize,
+    best: usize,
+    /// The time of a step with `best` workers.
+    pace: f64,
+    /// What one worker was guessed to take.
+    guess: f64,
+    /// The fewest steps whose time says anything.
+    shortest: u64,
+    until_trial: f64,
+    patience: f64,
+    try_more: bool,
+}
+
+impl Tuner {
+    /// For a network with this many tiles that can run at once, and about `work` nanoseconds a step.
+    pub(crate) fn new(team: &Team, tiles: usize, work: f64, window: u64) -> Self {
+        let most = team.size.min(tiles).max(1);
+        let useful = (work * window as f64 / WORK_PER_THREAD) as usize;
+        let staffing = match team.staffing {
+            Staffing::Automatic if useful >= PLENTY * most => Staffing::Requested,
+            staffing => staffing,
+        };
+        let (most, best) = match staffing {
+            Staffing::Automatic => (most.min(useful).max(1), (useful / 2).clamp(1, most)),
+            Staffing::Requested | Staffing::Forced => (most, most),
+        };
+        let pace = (work / best as f64 + 50.0) * 1e-9;
+        Self {
+            staffing,
+            most,
+            best,
+            pace,
+            guess: (work + 50.0) * 1e-9,
+            shortest: 4 * window,
+            until_trial: 2.0 * TRIAL,
+            patience: TRIAL,
+            try_more: false,
+        }
+    }
+
+    pub(crate) fn is_choosing(&self) -> bool {
+        self.staffing == Staffing::Automatic && self.most > 1
+    }
+
+    /// The workers and steps of the next segment, with so many steps left to run.
+    pub(crate) fn next(&self, left: u64) -> (usize, u64) {
+        let steps_in = |seconds: f64| ((seconds / self.pace) as u64).max(self.shortest).min(left);
+        if self.staffing != Staffing::Forced
+            && left as f64 * self.pace < WORTH_WAKING / self.best as f64
+        {
+            (1, left)
+        } else if !self.is_choosing() {
+            // The first segments are short, since their length is a guess.
+            (
+                self.best,
+                steps_in(if self.until_trial > 0.0 {
+                    TRIAL
+                } else {
+                    SEGMENT
+                }),
+            )
+        } else if self.until_trial > 0.0 {
+            (self.best, steps_in(self.until_trial.clamp(TRIAL, SEGMENT)))
+        } else if self.best == 1 || self.try_more && self.best < self.most {
+            (self.most.min(2 * self.best), steps_in(TRIAL))
+        } else {
+            (self.best.div_ceil(2), steps_in(TRIAL))
+        }
+    }
+
+    pub(crate) fn report(&mut self, workers: usize, steps: u64, elapsed: Duration) {
+        let (elapsed, pace) = (
+            elapsed.as_secs_f64(),
+            elapsed.as_secs_f64().max(1e-9) / steps as f64,
+        );
+        if workers == self.best {
+            (self.pace, self.until_trial) = (pace, self.until_trial - elapsed);
+            if self.staffing == Staffing::Requested && pace > STARVED * self.guess {
+                self.staffing = Staffing::Automatic;
+            }
+        } else if self.is_choosing() && self.until_trial <= 0.0 {
+            if pace < 0.97 * self.pace {
+                // It may have been luck, so look again soon.
+                (self.best, self.pace, self.patience, self.until_trial) =
+                    (workers, pace, TRIAL, 2.0 * TRIAL);
+            } else {
+                self.patience = LONGEST_PATIENCE.min(4.0 * self.patience);
+                self.until_trial = self
+                    .patience
+                    .max(LOSS_FACTOR * (pace - self.pace) * steps as f64);
+                self.try_more = !self.try_more;
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The time of a long run under the tuner, over that with the best fixed choice.
+    fn regret(staffing: Staffing, cores: usize, pace: impl Fn(usize) -> f64) -> f64 {
+        let mut team = Team::new(Some(cores), true);
+        team.staffing = staffing;
+        let mut tuner = Tuner::new(&team, cores, 20_000.0, 1);
+        let (total, mut spent) = (300_000, 0.0);
+        let mut left = total;
+        while left > 0 {
+            let (workers, steps) = tuner.next(left);
+            let elapsed = pace(workers) * steps as f64;
+            tuner.report(workers, steps, Duration::from_secs_f64(elapsed));
+            (left, spent) = (left - steps, spent + elapsed);
+        }
+        spent / (total as f64 * (1..=cores).map(pace).fold(f64::INFINITY, f64::min))
+    }
+
+    #[test]
+    fn it_finds_the_best_number_of_workers_at_little_cost() {
+        assert!(regret(Staffing::Automatic, 2, |workers| 20e-6 / workers as f64) < 1.05);
+        assert!(
+            regret(Staffing::Automatic, 2, |workers| 20e-6
+                * workers.pow(3) as f64)
+                < 1.05
+        );
+        assert!(
+            regret(Staffing::Automatic, 16, |workers| 16e-6 / workers as f64
+                + 1e-6 * workers as f64)
+                < 1.05
+        );
+    }
+
+    #[test]
+    fn it_gives_up_threads_that_get_no_core() {
+        let pace = |workers| if workers == 1 { 20e-6 } else { 1e-3 };
+        assert!(regret(Staffing::Requested, 2, pace) < 1.15);
+    }
+}
