@@ -12,7 +12,7 @@ use crate::state::{History, Neurons, State};
 pub(crate) struct StepContext<'a> {
     /// The network's state. Its history is empty, since each worker has one of its own.
     pub(crate) state: &'a State,
-    /// Those of `state`, or the worker's copies of them.
+    /// The populations of `state`, or the worker's copies of them.
     pub(crate) populations: &'a [Neurons],
     pub(crate) step: u64,
     pub(crate) history: &'a mut [History],

@@ -15,7 +15,7 @@ const WHAT: &str = "spikes in flight";
 /// Room is set aside for this many spikes in flight to one bundle.
 const RESERVED_CURSORS: usize = 1 << 18;
 
-/// And for this many parts of rows at one step.
+/// Room is set aside for this many parts of rows at one step.
 pub(crate) const RESERVED_PARTS: usize = 1 << 16;
 
 /// An event on its way along a row that is sorted by delay.
@@ -54,14 +54,15 @@ pub(super) struct Arrivals {
     /// The shortest delay: events are picked up from the history when they are this old.
     lag: u64,
     listens_from: u64,
-    /// The most steps for which one event is among the flights.
+    /// The most steps for which one event has a cursor.
     duration: u64,
-    /// Empty if all delays are the same. In the order of their steps, and then of their neurons.
+    /// The events that are under way, in the order of their steps and then of their neurons. There
+    /// are none if all delays are the same.
     cursors: Vec<RowCursor>,
 }
 
 impl Arrivals {
-    /// `rows` is needed if the delays differ.
+    /// Picks up the events that are in flight at `now`. `rows` is needed only if the delays differ.
     pub(super) fn new(
         synapses: &Synapses,
         pathway: usize,
@@ -156,7 +157,7 @@ impl Arrivals {
         self.advance(rows, delays, arriving, step, parts);
     }
 
-    /// Launches the `arriving` events, and moves all cursors on by a step.
+    /// Gives each `arriving` event a cursor, and moves all cursors on by a step.
     fn advance(
         &mut self,
         rows: &Rows,
@@ -184,7 +185,8 @@ impl Arrivals {
             }
             self.cursors.push(cursor);
         }
-        // Each cursor's runs are in a line of their own, so all are asked for before any is needed.
+        // The runs of each cursor lie in another cache line, so all are prefetched before any is
+        // read.
         for cursor in &self.cursors {
             prefetch(delays.runs.as_ptr().wrapping_add(cursor.run as usize + 1));
         }

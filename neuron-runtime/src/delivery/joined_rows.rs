@@ -16,14 +16,14 @@ use crate::gather::additions::prefetch;
 use crate::state::{History, State};
 use crate::task::{Growth, StepContext, Task};
 
-/// The targets that are held, which share the first-level cache with the neurons.
+/// The most targets that are held. They share the first-level cache with the neurons.
 const ROOM: usize = 4096;
 const MOST_STEPS: usize = 16;
 /// Rows are copied in whole pieces of so many synapses.
 const PIECE: usize = 32;
-/// More rows for each step would push each other out of the cache.
+/// The most rows that are prefetched for a step. More would push each other out of the cache.
 const PREFETCHED_ROWS: usize = 16;
-/// Longer rows are worth a loop of their own.
+/// Rows that are longer than this on average are worth a loop of their own.
 const LONGEST_MEAN_ROW: usize = 128;
 
 pub(super) struct JoinedRowAdds {
@@ -136,7 +136,8 @@ impl JoinedRows {
             return;
         };
         let sources = sparse.rows.neurons();
-        // The rows of later steps are asked for first, as mispredicted branches keep few loads under way.
+        // The rows of later steps are prefetched first, since the branches below keep few loads
+        // under way.
         for step in steps.clone().take(MOST_STEPS).skip(1) {
             for &source in arrivals
                 .arriving(history, step, &sources)

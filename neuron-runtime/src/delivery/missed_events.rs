@@ -10,11 +10,13 @@ use crate::error::Result;
 use crate::gather::{BATCH, Batch, BundleContext};
 use crate::memory::{try_collect, try_zeros};
 
-/// Steps are held in 16 bits, four to a word, so that the table stays in the cache. They count from
-/// an origin, which moves when they would overflow; zero is no event.
+/// How many of its newest events a target keeps in one word. Steps are held in 16 bits, so that all
+/// targets stay in the cache. They count from an origin, which moves when they would overflow, and
+/// zero is no event.
 const NEWEST: usize = 4;
 const OLDER: usize = 12;
-/// The ages that most vectors of synapses have an event for.
+/// An event's *age* is how many newer ones its target has. This many ages are common enough to be
+/// looked for with vectors.
 const COMMON: usize = 2;
 /// Two batches of this length fit in the first-level cache: one in hand, and one on its way.
 const PREFERRED_BATCH: usize = 352;
@@ -213,7 +215,8 @@ impl neuron_lanes::Task<f64> for Mark<'_> {
 
     #[inline(always)]
     fn run<S: Vector<Elem = f64>>(self, s: S) -> bool {
-        // Below the leading bit of this number, a count needs no conversion.
+        // A small count that is put into the low bits of 2^52 gives 2^52 plus that count, with no
+        // conversion.
         const SHIFTED: f64 = (1u64 << 52) as f64;
         let (since, mut any) = (s.splat(self.since), 0);
         let (words, cells) = (

@@ -9,7 +9,7 @@ use crate::column::{Column, Format, View, is_set};
 use crate::connectivity::RowPart;
 use crate::real::Number;
 
-/// How many parts of rows ahead of the one in hand their memory is asked for.
+/// Memory is prefetched this many parts of rows ahead of the one that is being added.
 const PREFETCH_DISTANCE: usize = 8;
 /// From this length on, a part of a row is worth an unrolled loop.
 const LONG_PART: usize = 96;
@@ -93,7 +93,7 @@ impl<'a, R: Number> Sums<'a, R> {
         // What is dropped goes to a spare cell, since a branch would be mispredicted.
         let spare = Cell::new(R::zero());
         let spare = std::hint::black_box(&spare);
-        // With this, one check of the bounds serves both.
+        // With the values cut to the length of the gate, one check of the bounds serves both.
         let values = &values[..values.len().min(gate.len() * 64)];
         unrolled::<R, I, TIMES>(targets, amounts, |target| {
             let value = &values[target];
@@ -175,7 +175,8 @@ pub(crate) fn add_parts<R: Number, I: Index>(
         }
         let (targets, amounts) = (&targets[row_part.clone()], amounts.part(row_part));
         if targets.len() < LONG_PART {
-            // A second loop for the rest would be a second mispredicted branch.
+            // A short part is not unrolled, since the loop for its rest would be one more
+            // mispredicted branch.
             sums.add_unrolled::<I, 1>(targets, amounts);
         } else {
             sums.add(targets, amounts);
@@ -183,7 +184,8 @@ pub(crate) fn add_parts<R: Number, I: Index>(
     }
 }
 
-/// Asks for three lines of a part of a row, without a branch. The processor finds the rest of a long one.
+/// Prefetches the first three cache lines of some items, without a branch. The processor finds any
+/// further ones by itself.
 #[inline(always)]
 pub(crate) fn prefetch<T>(items: &[T], row_part: Range<usize>) {
     for line in 0..3 {

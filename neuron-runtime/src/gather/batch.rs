@@ -20,7 +20,7 @@ const LONG_ROW: usize = 24;
 /// The first synapse of each word of a mask.
 const EVERY_WORD: [u32; BATCH / GROUP] = [0, 64, 128, 192, 256, 320, 384, 448];
 
-/// How one slot is served.
+/// The buffer of one of the kernel's slots, and where its values come from.
 struct Feed {
     place: Place,
     access: Access,
@@ -43,7 +43,8 @@ pub(crate) struct Batch {
     feeds: Vec<Feed>,
     mask: Column,
     synapses: Vec<u32>,
-    /// Indices in the populations. Those that the kernel does not need may be left out.
+    /// The neurons of each synapse, as indices in their populations. A side that the kernel does
+    /// not need may be left empty.
     sources: Vec<u32>,
     targets: Vec<u32>,
     needs_sources: bool,
@@ -102,7 +103,7 @@ impl Batch {
             })
         };
         if spec.slots.iter().any(|slot| slot.place == Place::Twin) {
-            // Worked out now, so that no step has to.
+            // Repeated pairs are numbered now, so that no step has to allocate their list.
             bundle.make_twins()?;
         }
         let sharing = synapses.sharing(spec, populations);
@@ -277,7 +278,8 @@ impl Batch {
         self.targets.clear();
     }
 
-    /// `on_time` is the number of synapses, unless their events are late.
+    /// Fills the buffers that the kernel reads. `on_time` is the number of synapses, unless their
+    /// events were put off and bring their own steps.
     fn gather(&mut self, context: BundleContext<'_>, members: &Members, on_time: Option<usize>) {
         let Self {
             feeds,

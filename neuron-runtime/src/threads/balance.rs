@@ -2,7 +2,7 @@
 
 /// A change has to shorten the longest share by this factor to be worth moving tiles for.
 const GAIN: f64 = 0.97;
-/// Shares that differ by less than this part are level.
+/// Shares that differ by less than this part count as equal.
 const LEVEL: f64 = 0.01;
 
 /// A tile's population, and what a step of it costs.
@@ -15,7 +15,8 @@ pub(crate) fn deal(loads: &[Load], workers: usize) -> Vec<usize> {
         let mut idlest: Vec<usize> = (0..workers).collect();
         idlest.sort_by(|&a, &b| f64::total_cmp(&shares[a], &shares[b]));
         idlest.truncate(tiles.len());
-        // Spikes are joined in the order of the workers, and then need no sorting.
+        // Tiles go to the workers in order, because their lists of spikes then need no sorting when
+        // they are joined.
         idlest.sort_unstable();
         let (total, mut before) = (tiles.iter().map(|tile| tile.1).sum::<f64>(), 0.0);
         for (index, &(_, cost)) in tiles.iter().enumerate() {

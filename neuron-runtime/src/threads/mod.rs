@@ -19,7 +19,7 @@ use crate::memory::{ensure_room, too_large};
 
 /// The least work in a step, in nanoseconds, that is worth another thread.
 pub(crate) const WORK_PER_THREAD: f64 = 400.0;
-/// Fewer synapses than this are made sooner than a thread is woken.
+/// With fewer synapses than this, making them takes less time than waking a thread.
 const WORTH_SHARING: usize = 50_000;
 
 const STACK_BYTES: usize = 8 << 20;

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::{Staffing, Team, WORK_PER_THREAD};
 
-/// Times are in seconds.
+/// The usual length of a segment. This and the other times are in seconds.
 const SEGMENT: f64 = 20e-3;
 const TRIAL: f64 = 2e-3;
 const LONGEST_PATIENCE: f64 = 0.5;
@@ -18,7 +18,8 @@ const LOSS_FACTOR: f64 = 50.0;
 /// Workers this many times slower than was guessed for one may be waiting for cores that other
 /// programs hold. The number that the user asked for is then only an upper bound.
 const STARVED: f64 = 10.0;
-/// With this many times the least work for each thread, all are of use without a trial.
+/// A network with this many times [`WORK_PER_THREAD`] for each thread uses them all, without a
+/// trial.
 const PLENTY: usize = 100;
 
 #[derive(Debug)]
@@ -30,7 +31,7 @@ pub(crate) struct Tuner {
     pace: f64,
     /// What one worker was guessed to take.
     guess: f64,
-    /// The fewest steps whose time says anything.
+    /// The fewest steps in a segment: the time of a shorter one would be mostly noise.
     shortest: u64,
     until_trial: f64,
     patience: f64,
@@ -106,7 +107,7 @@ impl Tuner {
             }
         } else if self.is_choosing() && self.until_trial <= 0.0 {
             if pace < 0.97 * self.pace {
-                // It may have been luck, so look again soon.
+                // The faster trial may have been luck, so the next one comes soon.
                 (self.best, self.pace, self.patience, self.until_trial) =
                     (workers, pace, TRIAL, 2.0 * TRIAL);
             } else {

@@ -9,12 +9,14 @@ use crate::state::{Neurons, Synapses};
 use crate::threads::{Staffing, Team, WORK_PER_THREAD};
 use crate::values::Source;
 
-/// Targets within a tile fit in 16 bits, even after its ends are rounded.
+/// The most neurons in a tile. A target within it then fits in 16 bits, even after its ends are
+/// rounded.
 const LONGEST_TILE: usize = 63 * 1024;
-/// The state of a tile that is to stay in the second-level cache. Fitting the first gains nothing: a
-/// simple kernel is bound by its stores there too.
+/// The most bytes of a tile that is to stay in the second-level cache. Fitting the first gains
+/// nothing: a simple kernel is bound by its stores there too.
 const CACHED_BYTES: usize = 384 * 1024;
-/// Rows shorter than this cost more in mispredicted branches than the cache gives back.
+/// Tiles are not cut so fine that rows get shorter than this: those cost more in mispredicted
+/// branches than the cache gives back.
 const SHORTEST_ROW: f64 = 16.0;
 /// With so many unequal tiles for each thread, the shares can be made level.
 const TILES_PER_THREAD: usize = 3;

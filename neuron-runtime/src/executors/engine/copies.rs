@@ -1,14 +1,15 @@
 //! A worker's own copy of small populations.
 //!
-//! A processor that streams through its tile fetches some lines beyond the end, and so takes them
-//! from the worker that writes them. Where a step lasts a microsecond, that costs as much as a second
-//! thread gains. In a copy, what lies beyond the tile is nobody's.
+//! A processor that streams through its tile prefetches some cache lines beyond the end, and so
+//! takes them from the worker that writes them. Where a step lasts a microsecond, that costs as
+//! much as a second thread gains. In a copy, no other worker writes what lies beyond the tile.
 
 use super::plan::Plan;
 use super::tile::TileTasks;
 use crate::state::{Neurons, State};
 
-/// With more to copy for a segment, tiles are so long that their ends do not matter.
+/// The most bytes that are copied for a segment. Larger populations have tiles so long that their
+/// ends do not matter.
 const MOST_BYTES: usize = 1 << 20;
 /// A shorter segment would not pay for the copying.
 const FEWEST_STEPS: u64 = 200;
@@ -57,7 +58,7 @@ impl Copies {
         self.in_use = true;
     }
 
-    /// Writes the tiles of `tiles` back, if a copy was taken.
+    /// Writes these tiles back to the network, if a copy was taken.
     pub(super) fn give_back(&mut self, state: &mut State, tiles: &[TileTasks]) {
         if !std::mem::take(&mut self.in_use) {
             return;

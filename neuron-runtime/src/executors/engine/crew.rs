@@ -18,7 +18,8 @@ use crate::threads::barrier::Barrier;
 /// The time that the workers run before their shares are first reviewed. It then doubles.
 const FIRST_REVIEW: Duration = Duration::from_millis(30);
 const LONGEST_REVIEW: Duration = Duration::from_secs(1);
-/// The least work of a tile in a window, in nanoseconds, beside which reading a clock costs nothing.
+/// Tiles are timed only if each has this many nanoseconds of work in a window, so that reading the
+/// clock costs next to nothing.
 const WORTH_TIMING: f64 = 5000.0;
 
 pub(super) struct Crew {
@@ -71,7 +72,8 @@ impl Crew {
             .map(|(_, tile)| (tile.population, tile.work))
             .collect();
         let mut owners = balance::deal(&loads, count);
-        // In lockstep each stage has to be level, and sums say nothing of that.
+        // In lockstep the workers meet after each stage, so equal total loads would not make them
+        // wait less.
         if !plan.lockstep {
             owners = balance::improve(&loads, &owners, count).unwrap_or(owners);
         }
@@ -93,7 +95,7 @@ impl Crew {
         (self.patience, self.waited) = (LONGEST_REVIEW.min(2 * self.patience), Duration::ZERO);
         let count = self.workers.len();
         let measure = |(owner, tile): (usize, &mut TileTasks)| {
-            // Older times fade, as activity changes.
+            // Older times count half as much at each review, since activity changes.
             tile.spent /= 2;
             (owner, (tile.population, tile.spent.as_secs_f64()))
         };

@@ -1,7 +1,7 @@
 //! What a worker tells the others of its events, and learns of theirs.
 //!
-//! A message is whether its sender has found a fault, and then a count and a list of neurons for
-//! each channel and step of a window.
+//! A message is whether its sender has found a NaN or a blow-up, and then a count and a list of
+//! neurons for each kind of event and each step since the last meeting.
 
 use std::ops::Range;
 
@@ -21,7 +21,8 @@ pub(super) struct Messenger {
 impl Messenger {
     /// For messages of up to `longest` words.
     pub(super) fn new(worker: usize, longest: usize) -> Result<Self> {
-        // Large blocks cost nothing until they are used, and share no cache line with others.
+        // The buffers are made large, so that they share no cache line with those of other workers.
+        // Unused pages cost nothing.
         let mut message = Vec::new();
         message.try_grow(longest.max(1 << 16), "spikes that threads exchange")?;
         Ok(Self {

@@ -27,7 +27,8 @@ pub(super) struct Plan {
     pub(super) stages: [usize; 2],
     /// The steps from one exchange to the next.
     pub(super) window: u64,
-    /// For each channel, the steps of history that are needed.
+    /// For each kind of event of each population (a *channel*), the steps of history that are
+    /// needed.
     pub(super) depths: Vec<usize>,
     pub(crate) watched: Watched,
     /// For each population, its number of channels.
@@ -62,7 +63,8 @@ impl Plan {
                 let ((shortest, delay), channel) =
                     (synapses.delay_bounds(pathway), synapses.channels[pathway]);
                 longest[channel] = longest[channel].max(delay);
-                // A tile knows its own spikes without an exchange.
+                // Only the spikes of sources limit the window, since a tile knows its own without
+                // an exchange.
                 if spec.side == Side::Pre && synapses.held() > 0 {
                     window = window.min(u64::from(shortest) + 1);
                 }

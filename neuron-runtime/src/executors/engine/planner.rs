@@ -22,7 +22,7 @@ use crate::wiring::work_of;
 /// A plan in the making.
 pub(super) struct Planner<'a> {
     state: &'a State,
-    /// The serial tile, and then the tiles in order.
+    /// First the tasks that one worker runs for the whole network, and then each tile in order.
     pub(super) tiles: Vec<TileTasks>,
     half: Half,
     /// The interval of the action that is being planned.
@@ -100,7 +100,8 @@ impl<'a> Planner<'a> {
             - 1
     }
 
-    /// Adds tasks that may all run at once, each with a neuron of the tile that it is for.
+    /// Adds tasks that may all run at once. Each comes with a neuron of the tile that it belongs
+    /// to.
     fn add(
         &mut self,
         locality: Locality,

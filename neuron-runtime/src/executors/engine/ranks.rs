@@ -19,7 +19,7 @@ use crate::task::{StepContext, Task};
 pub(super) struct Relay(RwLock<(Vec<u8>, Messages)>);
 
 impl Relay {
-    /// `history` has the events of this rank.
+    /// Sends the events of this rank, which `history` has, and receives those of all ranks.
     pub(super) fn fetch(&self, ranks: Ranks, history: &[History], window: Range<u64>, fault: bool) {
         let (message, all) = &mut *self.0.write().unwrap_or_else(PoisonError::into_inner);
         message.clear();
@@ -69,7 +69,7 @@ pub(super) fn message_growth(state: &State, window: u64) -> usize {
 
 /// Brings the other ranks' shares of some columns up to date. Every rank has the same such tasks.
 pub(super) struct ShareColumns {
-    /// Each with its population first.
+    /// Each is a population and one of its columns.
     columns: Vec<(usize, usize)>,
     buffers: (Vec<u8>, Messages),
 }

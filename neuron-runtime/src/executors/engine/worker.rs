@@ -39,7 +39,7 @@ pub(super) struct Segment<'a> {
 }
 
 pub(super) struct Worker {
-    /// In the order of their populations and neurons.
+    /// The tiles that it owns, in the order of their populations and neurons.
     pub(super) tiles: Vec<TileTasks>,
     /// Everybody's events up to the last exchange, and after it this worker's own.
     pub(super) history: Vec<History>,
@@ -65,7 +65,7 @@ impl Worker {
             fault: None,
             copies: Copies::default(),
             index,
-            // A large block costs nothing until it is used, and shares no cache line with others.
+            // The list is made large, so that it shares no cache line with that of another worker.
             parts: try_with_capacity(RESERVED_PARTS, "spikes of a step")?,
             messenger: Messenger::new(index, longest)?,
         })
@@ -73,7 +73,8 @@ impl Worker {
 
     pub(super) fn work(&mut self, segment: &Segment<'_>) {
         let _guard = segment.barrier.guard();
-        // If the others have gone, the panic that made them go is on its way to the caller.
+        // An error means that another worker has panicked, and that panic is on its way to the
+        // caller.
         let _ = self.try_work(segment);
     }
 
@@ -184,7 +185,8 @@ impl Worker {
                 populations: self.copies.or(segment.state),
                 step,
                 history: &mut self.history,
-                // The exchange comes between the halves.
+                // The closing half comes after the exchange, and so knows the events of this step
+                // too.
                 unknown_from: step + half as u64,
                 monitors: segment.states,
                 parts: &mut self.parts,

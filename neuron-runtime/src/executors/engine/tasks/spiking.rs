@@ -27,7 +27,8 @@ pub(crate) struct Recovery {
 }
 
 impl Recovery {
-    /// Refuses at once, and with their whole size, the queues that would be made a tile at a time.
+    /// Checks that memory can hold the queues of all tiles, so that a refusal is quick and gives
+    /// their whole size.
     pub(crate) fn ensure_room(state: &State) -> Result<()> {
         let recovering = (state.populations.iter())
             .filter(|neurons| matches!(neurons.instance.spec().refractory, Refractory::Period(_)));
@@ -111,7 +112,8 @@ impl Task for Collect {
         let (neurons, len) = (&now.populations[self.population], self.tile.len());
         let fired = &neurons.view(self.fired, self.tile.start).words()[..len.div_ceil(GROUP)];
         if let Some(last) = fired.last().filter(|_| len % GROUP != 0) {
-            // The kernel has also run on the padding.
+            // The kernel has also run on the padding after the last neuron, whose bits must not
+            // count.
             last.set(last.get() & !(u64::MAX << (len % GROUP)));
         }
         let list = now.history[self.channel].at_mut(now.step);

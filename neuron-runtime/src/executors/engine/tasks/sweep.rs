@@ -22,7 +22,7 @@ impl Sweep {
         let context = BundleContext::new(state, [projection, bundle], state.step);
         let batch = Batch::new(context, kernel)?;
         if batch.needs_sources() {
-            // Worked out now, so that no step has to.
+            // The sources are listed now, so that no step has to allocate them.
             context.bundle.make_sources()?;
         }
         Ok(Self {
