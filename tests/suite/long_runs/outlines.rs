@@ -56,7 +56,7 @@ synapse_model! {
 fn describe<M: Compiled>(text: &mut String) {
     let spec = M::SPEC;
     let mut defaults = vec![0.0; spec.parameters.len()];
-    (spec.resolve)(&vec![None; defaults.len()], &mut defaults);
+    spec.resolve(&vec![None; defaults.len()], &mut defaults);
     let defaults: Vec<_> = defaults.iter().map(|it| format!("{it:.9e}")).collect();
     let (name, definition, method) = (spec.name, spec.definition, spec.method);
     writeln!(text, "# {name}\n{definition}method: {method}").unwrap();
