@@ -23,7 +23,17 @@ const NEAR_PLACES: usize = 5;
 /// Room for any one vector of `f64`.
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(64))]
-pub(super) struct Line([f64; 8]);
+pub(super) struct Line([f64; Line::LEN]);
+
+impl Line {
+    pub const LEN: usize = 8;
+
+    pub fn starting_with(numbers: &[f64]) -> Self {
+        let mut line = Self::default();
+        line.0[..numbers.len()].copy_from_slice(numbers);
+        line
+    }
+}
 
 /// An instance of [`perform`].
 pub(super) type Routine = unsafe fn(&Step, &Block<'_>);

@@ -6,6 +6,7 @@
 #![expect(unsafe_code, reason = "a call holds the addresses of columns")]
 
 use std::ops::Range;
+use std::ptr::copy_nonoverlapping;
 
 use neuron_compiler::library::Kernel;
 use neuron_contract::{Access, Call, Env, Format, GROUP, Kind, Place, Precision, Runner};
@@ -13,6 +14,7 @@ use neuron_lanes::{Isa, bulk};
 
 use super::chunk::{Block, CHUNK, Line, Step};
 use super::marks;
+use super::places::Places;
 use super::plan::Plan;
 
 /// What the registers and columns of a block may take of the first-level cache.
@@ -32,11 +34,10 @@ struct Column {
     format: Format,
     is_written: bool,
     is_prefetched: bool,
-    /// Room for a block of its elements.
-    gathered: *mut u8,
 }
 
-/// A kernel with its registers.
+/// A kernel with its registers. It shares no cache line with the machine of another worker.
+#[repr(align(64))]
 pub(crate) struct Machine {
     isa: Isa,
     masked: bool,
@@ -45,15 +46,10 @@ pub(crate) struct Machine {
     block_len: usize,
     /// Gathering pays if a word of the mask has fewer bits than this.
     dense_bits: usize,
-    /// The address of each place of the plan.
-    addresses: Vec<*mut u8>,
     uniforms: usize,
-    /// The uniforms, then the kernel's numbers.
-    scalars: Vec<f64>,
-    /// The propagators' workspace, the registers, then the gathered columns.
-    memory: Vec<Line>,
-    /// The elements that are being gathered: at most a block.
-    chosen: Vec<usize>,
+    places: Places,
+    /// The elements that are being gathered.
+    chosen: [usize; LONGEST_BLOCK],
 }
 
 // SAFETY: between calls it uses no addresses but those of the memory that it owns.
@@ -62,46 +58,28 @@ unsafe impl Send for Machine {}
 impl Machine {
     pub fn new(kernel: &Kernel, precision: Precision, isa: Isa) -> Self {
         let (plan, slots) = (Plan::of(kernel, precision), kernel.slots.len());
-        let lists = plan.registers + slots;
-        let fitting = CACHE_BYTES / (lists.max(1) * precision.format(Kind::Real).bytes(1));
-        let block_len = (fitting / GROUP * GROUP).clamp(GROUP, LONGEST_BLOCK);
-        let lines = Format::F64.bytes(block_len) / size_of::<Line>();
-        let mut memory = vec![Line::default(); plan.workspace + lists * lines];
-        let mut scalars = [vec![0.0; kernel.uniforms], plan.numbers].concat();
-
-        let (first_line, first_scalar) = (memory.as_mut_ptr(), scalars.as_mut_ptr());
-        let list = |at: usize| {
-            first_line
-                .wrapping_add(plan.workspace + at * lines)
-                .cast::<u8>()
-        };
-        let mut addresses = vec![std::ptr::null_mut(); slots + 1];
-        addresses.extend((0..scalars.len()).map(|at| first_scalar.wrapping_add(at).cast::<u8>()));
-        addresses.extend((0..plan.registers).map(list));
-        let columns = kernel.slots.iter().zip(plan.registers..).map(|(slot, at)| {
-            let format = precision.format(slot.kind);
-            Column {
-                format,
-                is_written: slot.access != Access::Read,
-                is_prefetched: matches!(
-                    (slot.place, format),
-                    (Place::Own(_), Format::F32 | Format::F64)
-                ),
-                gathered: list(at),
-            }
+        let element_bytes = precision
+            .format(Kind::Real)
+            .bytes((plan.registers + slots).max(1));
+        let block_len = (CACHE_BYTES / element_bytes / GROUP * GROUP).clamp(GROUP, LONGEST_BLOCK);
+        let columns = kernel.slots.iter().map(|slot| Column {
+            format: precision.format(slot.kind),
+            is_written: slot.access != Access::Read,
+            is_prefetched: matches!(
+                (slot.place, slot.kind),
+                (Place::Own(_), Kind::Real | Kind::Wide)
+            ),
         });
         Self {
             isa,
             masked: kernel.masked,
             dense_bits: dense_bits(kernel, plan.steps.len()),
             columns: columns.collect(),
+            places: Places::new(&plan, slots, block_len),
             steps: plan.steps,
             block_len,
-            addresses,
             uniforms: kernel.uniforms,
-            scalars,
-            memory,
-            chosen: Vec::with_capacity(block_len),
+            chosen: [0; LONGEST_BLOCK],
         }
     }
 
@@ -127,14 +105,8 @@ impl Machine {
         });
         let output = (out.as_mut_ptr().cast::<u8>(), (Format::F64, true));
         let (columns, uses): (Vec<_>, Vec<_>) = inputs.chain([output]).unzip();
-        assert!(
-            !self.masked
-                && self
-                    .columns
-                    .iter()
-                    .map(|it| (it.format, it.is_written))
-                    .eq(uses)
-        );
+        let needed = self.columns.iter().map(|it| (it.format, it.is_written));
+        assert!(!self.masked && needed.eq(uses));
         let call = Call {
             columns: &columns,
             uniforms,
@@ -157,13 +129,8 @@ impl Machine {
 
     fn take_uniforms(&mut self, call: &Call<'_>) {
         let uniforms = &call.uniforms[..self.uniforms];
-        // SAFETY: the scalars start with room for the uniforms. Unlike a slice of them, `as_mut_ptr`
-        // leaves their addresses valid.
-        unsafe {
-            self.scalars
-                .as_mut_ptr()
-                .copy_from_nonoverlapping(uniforms.as_ptr(), uniforms.len())
-        };
+        // SAFETY: the places have room for the kernel's uniforms.
+        unsafe { copy_nonoverlapping(uniforms.as_ptr(), self.places.uniforms, uniforms.len()) };
     }
 
     /// # Safety
@@ -172,16 +139,11 @@ impl Machine {
         let mut first = elements.start;
         while first < elements.end {
             let len = self.block_len.min(elements.end - first);
-            for ((address, column), start) in self
-                .addresses
-                .iter_mut()
-                .zip(&self.columns)
-                .zip(call.columns)
-            {
-                *address = start.wrapping_add(column.format.bytes(first));
-            }
-            self.addresses[self.columns.len()] =
-                call.mask.wrapping_add(first / GROUP).cast_mut().cast();
+            let starts = self.columns.iter().zip(call.columns);
+            let starts =
+                starts.map(|(column, start)| start.wrapping_add(column.format.bytes(first)));
+            self.places
+                .point_at(starts, call.mask.wrapping_add(first / GROUP));
             if self.masked && call.ahead != 0 {
                 self.prefetch(call, first, len);
             }
@@ -211,47 +173,47 @@ impl Machine {
     /// # Safety
     /// `elements` must lie within the columns.
     unsafe fn run_gathered(&mut self, call: &Call<'_>, mut elements: impl Iterator<Item = usize>) {
+        self.places.point_at_gathered(FULL_MASK.as_ptr());
         loop {
-            self.chosen.clear();
-            self.chosen.extend(elements.by_ref().take(self.block_len));
-            if self.chosen.is_empty() {
+            let room = self.chosen[..self.block_len].iter_mut();
+            let len = room.zip(&mut elements).fold(0, |len, (chosen, element)| {
+                *chosen = element;
+                len + 1
+            });
+            if len == 0 {
                 return;
             }
-            for ((address, column), &start) in self
-                .addresses
-                .iter_mut()
-                .zip(&self.columns)
-                .zip(call.columns)
-            {
-                let moves = self.chosen.iter().copied().zip(0..);
-                // SAFETY: the caller vouches for the elements, and there is room for a block of them.
-                unsafe { copy_elements(column.format, start, column.gathered, moves) };
-                *address = column.gathered;
-            }
-            self.addresses[self.columns.len()] = FULL_MASK.as_ptr().cast_mut().cast();
-            // SAFETY: the gathered columns and the mask hold a block, and no step writes the mask.
-            unsafe { self.run_block(call, self.chosen.len()) };
-            for (column, &start) in self
+            let chosen = self.chosen[..len].iter().copied();
+            let columns = self
                 .columns
                 .iter()
                 .zip(call.columns)
-                .filter(|it| it.0.is_written)
+                .zip(&self.places.gathered);
+            for ((column, &start), &gathered) in columns.clone() {
+                // SAFETY: the caller vouches for the elements, and there is room for a block of them.
+                unsafe { copy_elements(column.format, start, gathered, chosen.clone().zip(0..)) };
+            }
+            // SAFETY: the gathered columns and the mask hold a block, and no step writes the mask.
+            unsafe { self.run_block(call, len) };
+            for ((column, &start), &gathered) in
+                columns.filter(|((column, _), _)| column.is_written)
             {
-                let moves = self.chosen.iter().copied().enumerate();
                 // SAFETY: as for gathering.
-                unsafe { copy_elements(column.format, column.gathered, start, moves) };
+                unsafe {
+                    copy_elements(column.format, gathered, start, chosen.clone().enumerate())
+                };
             }
         }
     }
 
     /// # Safety
     /// `len` must be at most a block, and the columns' addresses valid for its chunks.
-    unsafe fn run_block(&mut self, call: &Call<'_>, len: usize) {
+    unsafe fn run_block(&self, call: &Call<'_>, len: usize) {
         let block = Block {
             isa: self.isa,
             chunks: len.div_ceil(CHUNK),
-            addresses: &self.addresses,
-            workspace: self.memory.as_mut_ptr(),
+            addresses: self.places.addresses(),
+            workspace: self.places.workspace,
             call,
         };
         for step in &self.steps {

@@ -13,13 +13,15 @@
 //! | `operations` | those functions, written over the lanes |
 //! | `chunk` | the loop of one function, with its loads and stores |
 //! | `marks` | which parts of the columns a mask asks for |
-//! | `machine` | owns the registers, and runs the plan block by block |
+//! | `places` | the registers, and the address of each place |
+//! | `machine` | runs the plan block by block |
 
 mod chunk;
 mod machine;
 mod marks;
 mod operations;
 mod outline;
+mod places;
 mod plan;
 
 pub(crate) use machine::{Machine, Values};

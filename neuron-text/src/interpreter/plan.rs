@@ -12,8 +12,8 @@ use super::outline::{Action, Operand, Outline, Verb};
 
 pub(super) struct Plan {
     pub steps: Vec<Step>,
-    /// The scalars that follow the uniforms.
-    pub numbers: Vec<f64>,
+    /// A zero for each uniform, then the numbers of the kernel.
+    pub scalars: Vec<f64>,
     pub registers: usize,
     /// The vectors of room that its largest propagator needs.
     pub workspace: usize,
@@ -44,7 +44,7 @@ impl Plan {
                 .map(|action| step(action, place))
                 .collect(),
             workspace: workspaces.max().unwrap_or(0),
-            numbers: outline.numbers,
+            scalars: [vec![0.0; kernel.uniforms], outline.numbers].concat(),
             registers,
         }
     }
