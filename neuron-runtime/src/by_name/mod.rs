@@ -27,6 +27,7 @@
 
 mod access;
 pub(crate) mod checkpoint;
+mod declaration;
 mod expression;
 #[cfg(feature = "io")]
 mod files;
@@ -47,6 +48,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 pub(crate) use self::checkpoint::Checkpoint;
+pub use self::declaration::{Declaration, NameRole, ValueType};
 pub use self::input::AnyPoissonDrive;
 pub(crate) use self::input::PoissonDrive;
 #[cfg(feature = "text")]

@@ -70,6 +70,18 @@ pub(super) fn wrong_unit(what: &str, wanted: [f64; 7], given: [f64; 7]) -> Error
     Error::new(ErrorKind::InvalidInput, message)
 }
 
+impl AnyValue {
+    /// The number in SI units.
+    pub fn to_si(self) -> f64 {
+        self.si
+    }
+
+    /// The exponents of its unit, as in [`new`](Self::new).
+    pub fn exponents(self) -> [f64; 7] {
+        self.exponents
+    }
+}
+
 impl From<AnyValue> for AnyValues<'_> {
     fn from(value: AnyValue) -> Self {
         Self::new(Source::Constant(value.si), value.exponents)
