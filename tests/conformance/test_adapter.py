@@ -1,6 +1,9 @@
 """Tests of the adapter itself, on cases whose answers can be worked out by hand."""
 
 import json
+import os
+import subprocess
+import sys
 import tempfile
 import unittest
 from pathlib import Path
@@ -57,6 +60,7 @@ CASES = {
 class AdapterTest(unittest.TestCase):
     """Good and bad cases go through the adapter together."""
 
+    models = "macros"
     results: dict[str, Result]
 
     @classmethod
@@ -64,7 +68,7 @@ class AdapterTest(unittest.TestCase):
         folder = Path(cls.enterClassContext(tempfile.TemporaryDirectory()))
         for name, text in CASES.items():
             (folder / f"{name}.json").write_text(text)
-        run_cases(folder, folder / "out", threads=2)
+        run_cases(folder, folder / "out", threads=2, models=cls.models)
         cls.results = {n: json.loads((folder / f"out/{n}.json").read_bytes()) for n in CASES}
 
     def _assert_states(self, name: str, states: dict[str, dict[str, list[list[float]]]]) -> None:
@@ -104,3 +108,22 @@ class AdapterTest(unittest.TestCase):
 
         self.assertEqual(list(differences(result(1, 5), result(1 + 1e-10, 5))), [])
         self.assertEqual(len(list(differences(result(1, 5), result(1 + 1e-8, 6)))), 2)
+
+
+class TextAdapterTest(AdapterTest):
+    """The same cases, with models that are made from text."""
+
+    models = "text"
+
+
+class CommandTest(unittest.TestCase):
+    """Both commands refuse a setting that they do not know."""
+
+    def test_an_unknown_way_of_making_models_is_refused(self) -> None:
+        folder = self.enterContext(tempfile.TemporaryDirectory())
+        for script, *arguments in (["run", folder, f"{folder}/out"], ["compare"]):
+            command = [sys.executable, str(Path(__file__).with_name(script)), *arguments]
+            environment = {**os.environ, "MODELS": "txet"}
+            done = subprocess.run(command, env=environment, capture_output=True, text=True)
+            self.assertEqual(done.returncode, 2)
+            self.assertIn("MODELS must be macros or text, but is 'txet'", done.stderr)

@@ -10,14 +10,25 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from .cargo import BuildError, target_folder
-from .program import Program, translate
+from .program import TRANSLATORS, Program
 from .store import Store, open_store
 
 TIME_LIMIT_S = 600
 
 
-def run_cases(cases: Path, out: Path, threads: int, features: Sequence[str] = ()) -> None:
+def chosen_models(parser: argparse.ArgumentParser) -> str:
+    """How the environment variable MODELS says to make the models. A wrong value ends the run."""
+    models = os.environ.get("MODELS") or "macros"
+    if models not in TRANSLATORS:
+        parser.error(f"MODELS must be {' or '.join(TRANSLATORS)}, but is {models!r}")
+    return models
+
+
+def run_cases(
+    cases: Path, out: Path, threads: int, features: Sequence[str] = (), models: str = "macros"
+) -> None:
     """Writes `out/NAME.json` for each `cases/NAME.json`."""
+    translate = TRANSLATORS[models]
     out.mkdir(parents=True, exist_ok=True)
     programs: dict[Path, Program] = {}
     for path in sorted(cases.glob("*.json")):
@@ -57,7 +68,8 @@ def main() -> int:
     """Returns 0 once every case has a result, be it a refusal."""
     parser = argparse.ArgumentParser(
         description="Run a folder of conformance cases through the simulator.",
-        epilog="The environment variables THREADS (default 1) and CARGO_TARGET_DIR are honoured.",
+        epilog="The environment variables MODELS (macros, the default, or text), "
+        "THREADS (default 1) and CARGO_TARGET_DIR are honoured.",
     )
     parser.add_argument("cases", type=Path, help="a folder of NAME.json")
     parser.add_argument("out", type=Path, help="the folder for the results")
@@ -65,6 +77,7 @@ def main() -> int:
         "--feature", action="append", default=[], help="a cargo feature of the harness crate"
     )
     arguments = parser.parse_args()
+    models = chosen_models(parser)
     threads = os.environ.get("THREADS") or "1"
     if not threads.isdecimal() or int(threads) < 1:
         parser.error(f"THREADS must be a positive whole number, but is {threads!r}")
@@ -73,7 +86,7 @@ def main() -> int:
     if arguments.cases.resolve() == arguments.out.resolve():
         parser.error("the results would overwrite the cases: give another folder for them")
     try:
-        run_cases(arguments.cases, arguments.out, int(threads), arguments.feature)
+        run_cases(arguments.cases, arguments.out, int(threads), arguments.feature, models)
     except BuildError as error:
         print(f"the simulator does not build:\n{error}", file=sys.stderr)
         return 1

@@ -2,11 +2,19 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from .case import Group, Model, Synapses
-from .spelling import literal
 
 SIDES = ("pre", "post")
+
+
+class Port(NamedTuple):
+    """A neuron's variable that synapses touch. Its type is a unit, `integer` or `boolean`."""
+
+    side: str
+    name: str
+    type: str
 
 
 def neuron_model(struct: str, group: Group) -> str:
@@ -23,19 +31,27 @@ def neuron_model(struct: str, group: Group) -> str:
     return _call("neuron_model", struct, fields)
 
 
-def synapse_model(struct: str, synapses: Synapses, equations: Sequence[str]) -> str:
-    """The `synapse_model!` call for synapses between neurons that have these equations."""
+def ports_of(synapses: Synapses, equations: Sequence[str]) -> list[Port]:
+    """The ports of synapses between neurons that have these equations, those of `pre` first."""
+    return [
+        Port(side, name, _port_type(name, unit, neurons))
+        for side, neurons in zip(SIDES, equations, strict=True)
+        for name, unit in synapses.get("ports", {}).get(side, {}).items()
+    ]
+
+
+def synapse_model(struct: str, synapses: Synapses, ports: Sequence[Port]) -> str:
+    """The `synapse_model!` call for a set of synapses."""
     fields = list(_common_fields(synapses))
     named: list[str] = []
     statements_by_side = (synapses.get("on_pre"), synapses.get("on_post"))
-    for side, pathways, neurons in zip(SIDES, statements_by_side, equations, strict=True):
-        ports = synapses.get("ports", {}).get(side, {})
-        fields += _lines(side, [_port(name, unit, neurons) for name, unit in ports.items()])
+    for side, pathways in zip(SIDES, statements_by_side, strict=True):
+        fields += _lines(side, [f"{it.name} : {it.type}" for it in ports if it.side == side])
         if isinstance(pathways, str):
-            fields.append(f"on_{side}: {literal(pathways)}")
+            fields.append(f"on_{side}: {_literal(pathways)}")
         elif pathways:
             named += (
-                f"{name}: {{ side: {side}, statements: {literal(statements)}, }},"
+                f"{name}: {{ side: {side}, statements: {_literal(statements)}, }},"
                 for name, statements in sorted(pathways.items())
             )
     if named:
@@ -43,11 +59,11 @@ def synapse_model(struct: str, synapses: Synapses, equations: Sequence[str]) -> 
     return _call("synapse_model", struct, fields)
 
 
-def _port(name: str, unit: str, equations: str) -> str:
+def _port_type(name: str, unit: str, equations: str) -> str:
     """A port has a type as well as a unit, and integers and booleans too have the unit 1."""
     definition = rf"^\s*{re.escape(name)}\s*(?:=[^:]*)?:\s*(integer|boolean)\b"
-    declared = unit == "1" and re.search(definition, equations, re.MULTILINE)
-    return f"{name} : {declared[1] if declared else unit}"
+    declared = unit == "1" and re.search(definition, re.sub(r"#.*", "", equations), re.MULTILINE)
+    return declared[1] if declared else unit
 
 
 def _common_fields(model: Model) -> Iterator[str]:
@@ -61,7 +77,7 @@ def _common_fields(model: Model) -> Iterator[str]:
     yield from _texts(model, "equations", "method")
     if jobs := model.get("regularly"):
         entries = (
-            f"{{ every: {job['every']}*dt, statements: {literal(job['statements'])}, }},"
+            f"{{ every: {job['every']}*dt, statements: {_literal(job['statements'])}, }},"
             for job in jobs
         )
         yield f"regularly: [ {' '.join(entries)} ]"
@@ -75,16 +91,29 @@ def _texts(spec: Mapping[str, object], *keys: str) -> Iterator[str]:
     for key in keys:
         text = spec.get(key)
         if isinstance(text, str):
-            yield f"{key}: {literal(text)}"
+            yield f"{key}: {_literal(text)}"
         elif text:
             raise ValueError(f"{key} must be a string, but is {text!r}")
 
 
 def _lines(key: str, lines: list[str]) -> Iterator[str]:
     if lines:
-        yield key + ": " + literal("\n".join(lines))
+        yield key + ": " + _literal("\n".join(lines))
 
 
 def _call(macro: str, struct: str, fields: list[str]) -> str:
     body = "".join(f"        {field},\n" for field in fields)
     return f"neuron_runtime::{macro}! {{\n    pub struct {struct} {{\n{body}    }}\n}}\n"
+
+
+def _literal(text: str) -> str:
+    """A Rust string literal whose value is exactly `text`."""
+    return '"' + "".join(map(_escape, text)) + '"'
+
+
+def _escape(character: str) -> str:
+    if character in '"\\':
+        return "\\" + character
+    if character == "\n" or character.isprintable():
+        return character
+    return f"\\u{{{ord(character):x}}}"

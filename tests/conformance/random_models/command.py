@@ -12,14 +12,17 @@ from pathlib import Path
 
 from adapter.cargo import BuildError, target_folder
 from adapter.case import Result
-from adapter.command import run_cases
+from adapter.command import chosen_models, run_cases
 
 from .network import random_case
 from .verdict import differences
 
 
 def _parse() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(description="Compare random models with Brian2.")
+    parser = argparse.ArgumentParser(
+        description="Compare random models with Brian2.",
+        epilog="With MODELS=text in the environment, nothing is built for each model.",
+    )
     add = parser.add_argument
     add("--first", type=int, default=0, help="the seed of the first model (default 0)")
     add("--count", type=int, default=200, help="how many models (default 200)")
@@ -30,6 +33,7 @@ def _parse() -> argparse.Namespace:
     options = parser.parse_args()
     if min(options.count, *options.threads) < 1:
         parser.error("--count and --threads must be at least 1")
+    options.models = chosen_models(parser)
     return options
 
 
@@ -91,7 +95,7 @@ def main() -> int:
     try:
         answers = _ask_brian2(cases, folder, options.runner)
         for threads, out in results.items():
-            run_cases(folder / "random-cases", out, threads, options.feature)
+            run_cases(folder / "random-cases", out, threads, options.feature, options.models)
     except subprocess.CalledProcessError:
         print(f"the runner failed: does {sys.executable} have Brian2?", file=sys.stderr)
         return 1

@@ -1,4 +1,4 @@
-//! Reads numbers from a case, with errors that name the field.
+//! Reads the parts of a case, with errors that name the field.
 
 use neuron_runtime::units::{Time, Value};
 use serde_json::Value as Json;
@@ -37,6 +37,28 @@ impl<'a> Field<'a> {
 
     pub(crate) fn is_list(self) -> bool {
         self.json.is_array()
+    }
+
+    /// The entries of a record, in order. A missing record has none.
+    pub(crate) fn entries(self) -> Result<Vec<(&'a str, Self)>> {
+        if self.is_missing() {
+            return Ok(Vec::new());
+        }
+        let record = self.expect("a record", self.json.as_object())?;
+        let entry = |(key, json): (&'a String, _)| (key.as_str(), Self { key, json });
+        Ok(record.iter().map(entry).collect())
+    }
+
+    /// The items of a list. A missing list has none.
+    pub(crate) fn items(self) -> Result<Vec<Self>> {
+        match self.is_missing() {
+            true => Ok(Vec::new()),
+            false => self.list(Ok),
+        }
+    }
+
+    pub(crate) fn is_record(self) -> bool {
+        self.json.is_object()
     }
 
     pub(crate) fn text(self) -> Result<&'a str> {

@@ -1,21 +1,24 @@
 //! The part of a conformance program that is the same for every case.
 //!
-//! The adapter generates a case's models, and a [`Build`] function that names their variables.
-//! This crate reads the case's numbers, runs the network and prints the result.
+//! The adapter generates a case's macro calls and a [`Build`] function that hands their models over,
+//! or else takes [`from_text`]. This crate reads the rest of the case, runs the network and prints the result.
 
 mod field;
-mod initial;
+mod record;
 mod simulation;
+mod text;
+mod values;
 
 use std::process::ExitCode;
 
-pub use initial::Initial;
-pub use simulation::{Object, Simulation};
+use record::Monitors;
+pub use simulation::Simulation;
+pub use text::from_text;
 
 /// A value, or why the case cannot run.
 pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
-/// Adds the objects of one case to a simulation.
+/// Adds the groups and the synapses of one case to a simulation.
 pub type Build = fn(&mut Simulation) -> Result<()>;
 
 /// Runs one of `programs`, as chosen by the arguments `PROGRAM CASE.json THREADS`.
@@ -44,6 +47,8 @@ fn run(programs: &[(&str, Build)]) -> Result<serde_json::Value> {
     let case = serde_json::from_slice(&std::fs::read(path)?)?;
     let mut simulation = Simulation::new(&case, threads.parse()?)?;
     build(&mut simulation)?;
-    simulation.run()?;
-    Ok(simulation.result())
+    let monitors = Monitors::attach(&mut simulation)?;
+    let duration = simulation.case.get("steps").steps(simulation.dt())?;
+    simulation.net_mut().run(duration)?;
+    Ok(monitors.result(simulation.net()))
 }

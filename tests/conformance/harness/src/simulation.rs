@@ -1,215 +1,134 @@
-//! One case's network, built through the public API from the numbers in the case's file.
+//! One case's network, built through the public API by name from the case's file.
 
-use neuron_runtime::units::{Time, Value};
-use neuron_runtime::{
-    Connect, Group, Monitor, Network, NeuronModel, Pathway, Population, Projection, Readable,
-    Sampling, SpikeMonitor, SpikeSource, StateMonitor, SynapseModel, Table, TableName,
-};
-use serde_json::{Value as Json, json};
+use neuron_runtime::by_name::{AnyGroup, AnyModel, AnyNetwork, AnyPopulation};
+use neuron_runtime::units::Time;
+use neuron_runtime::{Connect, Network, NeuronModel, SynapseModel};
+use serde_json::Value as Json;
 
 use crate::Result;
 use crate::field::{Field, broadcast};
-use crate::initial::Initial;
+use crate::values::{set_delays, set_start_values, set_tables};
 
-/// A population or projection, with its part of the case.
-#[derive(Clone, Copy, Debug)]
-pub struct Object<'a, H> {
-    handle: H,
-    spec: Field<'a>,
-}
+pub(crate) const SIDES: [&str; 2] = ["pre", "post"];
 
-/// A network under construction, and the monitors that make up its result.
+/// A network under construction.
 pub struct Simulation<'a> {
-    case: Field<'a>,
-    dt: Time,
+    pub(crate) case: Field<'a>,
     net: Network<f64>,
-    spikes: Vec<(&'a str, Monitor<SpikeMonitor>)>,
-    states: Vec<(&'a str, &'a str, Monitor<StateMonitor>)>,
+    /// The sources, groups and sets of synapses, each with its name in the case.
+    objects: Vec<(&'a str, AnyGroup)>,
 }
 
 impl<'a> Simulation<'a> {
+    /// A network that has the spike sources of a case.
     pub(crate) fn new(case: &'a Json, threads: usize) -> Result<Self> {
         let case = Field::root(case);
-        let dt = case.get("dt").value()?;
         // Left to itself, the runtime would keep networks this small on one thread.
         let builder = Network::builder()
-            .dt(dt)
+            .dt(case.get("dt").value()?)
             .seed(1)
             .threads(threads)
             .__oversubscribe(true);
         #[cfg(feature = "gpu")]
         let builder = builder.backend(neuron_cuda::Gpu::new(0)?);
-        let net = builder.build()?;
-        Ok(Self {
+        let mut simulation = Self {
             case,
-            dt,
-            net,
-            spikes: Vec::new(),
-            states: Vec::new(),
-        })
+            net: builder.build()?,
+            objects: Vec::new(),
+        };
+        for spec in case.get("sources").items()? {
+            simulation.add_source(spec)?;
+        }
+        Ok(simulation)
     }
 
-    /// Adds an entry of `sources`.
-    pub fn source(&mut self, position: usize) -> Result<Object<'a, Population<SpikeSource>>> {
-        let spec = self.case.get("sources").at(position);
-        let indices = spec.get("indices").list(Field::count)?;
-        let times = spec.get("steps").list(|step| step.steps(self.dt))?;
-        let handle = self
-            .net
-            .add_spike_source(spec.get("n").count()?, broadcast(&indices, &times)?)?;
-        Ok(Object { handle, spec })
-    }
-
-    /// Adds an entry of `groups`.
-    pub fn group<M: NeuronModel>(
-        &mut self,
-        position: usize,
-        model: M,
-    ) -> Result<Object<'a, Population<M>>> {
+    /// Adds an entry of `groups`, with its model from a macro.
+    pub fn add_group(&mut self, position: usize, model: impl NeuronModel) -> Result<()> {
         let spec = self.case.get("groups").at(position);
-        let handle = self.net.add(model, spec.get("n").count()?)?;
-        Ok(Object { handle, spec })
+        // `AnyModel::of` would compile the kernels for `f32` too.
+        let neurons = self.net.add(model, spec.get("n").count()?)?;
+        self.complete(spec, self.net.any_population(neurons)?.into())
     }
 
-    /// Adds an entry of `synapses`.
-    pub fn connect<S: SynapseModel>(
-        &mut self,
-        position: usize,
-        pre: Object<'a, Population<S::Pre>>,
-        post: Object<'a, Population<S::Post>>,
-        model: S,
-    ) -> Result<Object<'a, Projection<S>>> {
+    /// Adds an entry of `synapses`, with its model from a macro, however that is bound.
+    pub fn add_synapses(&mut self, position: usize, model: impl SynapseModel) -> Result<()> {
         let spec = self.case.get("synapses").at(position);
-        let pre = within(pre.handle, spec.get("pre_range"))?;
-        let post = within(post.handle, spec.get("post_range"))?;
-        let handle = self
-            .net
-            .connect(pre, post, model, &Connect::pairs(pairs(spec)?))?;
-        Ok(Object { handle, spec })
-    }
-
-    /// Gives a pathway the delays under `key`.
-    pub fn set_delay<S: SynapseModel>(
-        &mut self,
-        synapses: Object<'a, Projection<S>>,
-        key: &'a str,
-        pathway: Pathway<S>,
-    ) -> Result<()> {
-        let delays = synapses.spec.get(key).list(Field::value)?;
-        pathway.set(&mut self.net, synapses.handle, delays)
-    }
-
-    /// Gives a table its entry of `tables`, whose unit is `scale` times the SI one.
-    pub fn set_table<H: Group, T: Value>(
-        &mut self,
-        object: Object<'a, H>,
-        key: &'a str,
-        name: TableName<H::Model, T>,
-        scale: f64,
-    ) -> Result<()> {
-        let spec = object.spec.get("tables").get(key);
-        let (dt, values) = (spec.get("dt").value()?, spec.get("values"));
-        let scaled = |field: Field<'_>| Ok(T::from_si(field.value::<f64>()? * scale));
-        let table = if values.at(0).is_list() {
-            Table::by_neuron(dt, values.list(|row| row.list(scaled))?)
-        } else {
-            Table::new(dt, values.list(scaled)?)
-        };
-        Ok(self.net.set_table(object.handle, name, table)?)
-    }
-
-    /// Gives a variable its entry of `initial`.
-    pub fn set_initial<H: Group, T: Value>(
-        &mut self,
-        object: Object<'a, H>,
-        key: &'a str,
-        variable: impl Initial<H, T>,
-    ) -> Result<()> {
-        let values = object.spec.get("initial").get(key).list(Field::value)?;
-        variable.set(&mut self.net, object.handle, values)
-    }
-
-    /// Records the spikes of a source or group.
-    pub fn record_spikes<M: NeuronModel>(
-        &mut self,
-        neurons: Object<'a, Population<M>>,
-    ) -> Result<()> {
-        let monitor = self.net.record_spikes(neurons.handle)?;
-        self.spikes
-            .push((neurons.spec.get("name").text()?, monitor));
-        Ok(())
-    }
-
-    /// Records a variable or subexpression under `key`.
-    pub fn record_state<H: Group, T: Value>(
-        &mut self,
-        object: Object<'a, H>,
-        key: &'a str,
-        variable: impl Readable<H::Model, T>,
-    ) -> Result<()> {
-        let monitor = self
-            .net
-            .record_state(object.handle, variable, self.sampling()?)?;
-        self.states
-            .push((object.spec.get("name").text()?, key, monitor));
-        Ok(())
-    }
-
-    /// Records, for each synapse, a value of its neuron on the side `"pre"` or `"post"`.
-    pub fn record_port<S, M: NeuronModel, T: Value>(
-        &mut self,
-        synapses: Object<'a, Projection<S>>,
-        key: &'a str,
-        (side, neurons): (&str, Object<'a, Population<M>>),
-        variable: impl Readable<M, T>,
-    ) -> Result<()> {
-        let (range, end): (_, fn(_) -> _) = match side {
-            "pre" => ("pre_range", |(i, _)| i),
-            _ => ("post_range", |(_, j)| j),
-        };
-        let neurons = within(neurons.handle, synapses.spec.get(range))?;
-        let sampling = self
-            .sampling()?
-            .of(pairs(synapses.spec)?.into_iter().map(end));
-        let monitor = self.net.record_state(neurons, variable, sampling)?;
-        self.states
-            .push((synapses.spec.get("name").text()?, key, monitor));
-        Ok(())
-    }
-
-    fn sampling(&self) -> Result<Sampling> {
-        Ok(Sampling::every(
-            self.case.get("record").get("every").steps(self.dt)?,
-        ))
-    }
-
-    pub(crate) fn run(&mut self) -> Result<()> {
-        let duration = self.case.get("steps").steps(self.dt)?;
-        Ok(self.net.run(duration)?)
-    }
-
-    pub(crate) fn result(&self) -> Json {
-        let mut result = json!({ "spikes": {}, "states": {} });
-        for &(name, monitor) in &self.spikes {
-            let spikes = &self.net[monitor];
-            result["spikes"][name] = json!({ "i": spikes.neurons(), "step": spikes.steps() });
+        let mut model = AnyModel::of_synapse(model);
+        for side in SIDES {
+            for (port, _) in spec.get("ports").get(side).entries()? {
+                model = model.bind(&format!("{port}_{side}"), port)?;
+            }
         }
-        for &(name, variable, monitor) in &self.states {
-            result["states"][name][variable] = self.net[monitor].samples().collect();
+        self.connect(spec, &model)
+    }
+
+    fn add_source(&mut self, spec: Field<'a>) -> Result<()> {
+        let indices = spec.get("indices").list(Field::count)?;
+        let times = spec.get("steps").list(|step| step.steps(self.dt()))?;
+        let (count, spikes) = (spec.get("n").count()?, broadcast(&indices, &times)?);
+        let source = self.net.by_name_mut().add_spike_source(count, spikes)?;
+        self.complete(spec, source.into())
+    }
+
+    pub(crate) fn add(&mut self, spec: Field<'a>, model: &AnyModel) -> Result<()> {
+        let neurons = self.net.by_name_mut().add(model, spec.get("n").count()?)?;
+        self.complete(spec, neurons.into())
+    }
+
+    pub(crate) fn connect(&mut self, spec: Field<'a>, model: &AnyModel) -> Result<()> {
+        let (pre, post) = (self.end(spec, "pre")?, self.end(spec, "post")?);
+        let sources = spec.get("i").list(Field::count)?;
+        let rule = Connect::pairs(broadcast(&sources, &spec.get("j").list(Field::count)?)?);
+        let net = self.net.by_name_mut();
+        let synapses = net.connect(pre, post, model, &rule)?;
+        for (side, key) in SIDES.into_iter().zip(["delay", "post_delay"]) {
+            if !spec.get(key).is_missing() {
+                set_delays(net, synapses, spec, side, spec.get(key))?;
+            }
         }
-        result
+        self.complete(spec, synapses.into())
     }
-}
 
-fn within<M: NeuronModel>(neurons: Population<M>, range: Field) -> Result<Population<M>> {
-    if range.is_missing() {
-        return Ok(neurons);
+    /// Gives a new object its name, its tables and its start values.
+    fn complete(&mut self, spec: Field<'a>, object: AnyGroup) -> Result<()> {
+        self.objects.push((spec.get("name").text()?, object));
+        set_tables(self.net.by_name_mut(), object, spec)?;
+        set_start_values(self.net.by_name_mut(), object, spec)
     }
-    Ok(neurons.slice(range.at(0).count()?..range.at(1).count()?))
-}
 
-fn pairs(synapses: Field) -> Result<Vec<(usize, usize)>> {
-    let sources = synapses.get("i").list(Field::count)?;
-    let targets = synapses.get("j").list(Field::count)?;
-    broadcast(&sources, &targets)
+    /// The neurons on one side of an entry of `synapses`.
+    pub(crate) fn end(&self, spec: Field<'_>, side: &str) -> Result<AnyPopulation> {
+        let neurons = self.neurons(spec.get(side).text()?)?;
+        let key = format!("{side}_range");
+        let range = spec.get(&key);
+        if range.is_missing() {
+            return Ok(neurons);
+        }
+        Ok(neurons.slice(range.at(0).count()?..range.at(1).count()?))
+    }
+
+    pub(crate) fn neurons(&self, name: &str) -> Result<AnyPopulation> {
+        match self.object(name)? {
+            AnyGroup::Neurons(neurons) => Ok(neurons),
+            _ => Err(format!("{name:?} is no source or group").into()),
+        }
+    }
+
+    pub(crate) fn object(&self, name: &str) -> Result<AnyGroup> {
+        let found = self.objects.iter().find(|object| object.0 == name);
+        let missing = || format!("there is no source, group or set of synapses named {name:?}");
+        Ok(found.ok_or_else(missing)?.1)
+    }
+
+    pub(crate) fn net(&self) -> &AnyNetwork {
+        self.net.by_name()
+    }
+
+    pub(crate) fn net_mut(&mut self) -> &mut AnyNetwork {
+        self.net.by_name_mut()
+    }
+
+    pub(crate) fn dt(&self) -> Time {
+        self.net.dt()
+    }
 }
