@@ -10,3 +10,5 @@ mod models;
 mod network;
 mod results;
 mod stepping;
+mod structure;
+mod text;

@@ -1,0 +1,73 @@
+//! A profile names the way of delivering that each pathway got.
+
+use neuron_runtime::by_name::AnyRunOptions;
+
+use super::*;
+
+/// The way of each pathway of one projection.
+fn ways(fields: &[(&str, &str)], rule: &Connect) -> Outcome<Vec<String>> {
+    let cell = neuron(&[("equations", "v : volt"), ("threshold", "rand() < 0.1")]);
+    let model = synapse(&[&[("post", "v : volt")], fields].concat());
+    let mut net = network();
+    let cells = net.add(&cell, 200)?;
+    let synapses = net.connect(cells, cells, &model, rule)?;
+    net.set_name(synapses, "loop")?;
+    let report = net.run_with(1.0 * ms, AnyRunOptions::new().profile())?;
+    let profile = report.profile.expect("a profile was asked for");
+    let line = |(name, pathway, way)| format!("{name} {pathway}: {way}");
+    Ok(profile.deliveries().map(line).collect())
+}
+
+#[test]
+fn each_way_for_on_pre_alone_is_named() -> Outcome {
+    let (dense, sparse) = (Connect::probability(0.5), Connect::probability(0.02));
+    for (fields, rule, way) in [
+        (
+            &[("on_pre", "v += mV")][..],
+            &dense,
+            "additions from a matrix of bits",
+        ),
+        (
+            &[("on_pre", "v += mV")],
+            &sparse,
+            "additions along joined rows",
+        ),
+        (
+            &[("equations", "w : volt"), ("on_pre", "v += w")],
+            &sparse,
+            "additions along rows",
+        ),
+        (
+            &[("equations", "w : 1"), ("on_pre", "w = w/2 + 1")],
+            &sparse,
+            "a kernel along rows",
+        ),
+    ] {
+        assert_eq!(ways(fields, rule)?, [format!("loop on_pre: {way}")]);
+    }
+    Ok(())
+}
+
+#[test]
+fn on_post_is_put_off_unless_delays_differ() -> Outcome {
+    let plastic = [
+        (
+            "equations",
+            "w : volt\ndtrace/dt = -trace/(20*ms) : 1 (event-driven)",
+        ),
+        ("on_pre", "v += w; trace += 1"),
+        ("on_post", "w += trace*mV"),
+    ];
+    let put_off = ["on_pre", "on_post"]
+        .map(|pathway| format!("loop {pathway}: kernels along rows, with on_post put off"));
+    assert_eq!(ways(&plastic, &Connect::probability(0.1))?, put_off);
+    let at_once = [
+        "loop on_pre: a kernel along rows",
+        "loop on_post: a kernel on scattered synapses",
+    ];
+    assert_eq!(
+        ways(&plastic, &Connect::probability(0.1).delay_from("j*dt"))?,
+        at_once
+    );
+    Ok(())
+}
