@@ -195,6 +195,10 @@ mod manual {
     #[doc = include_str!("../../docs/from-neun.md")]
     struct Models;
 
+    #[cfg(feature = "text")]
+    #[doc = include_str!("../../docs/by-name.md")]
+    struct ByName;
+
     macro_rules! pages {
         ($($name:ident: $path:literal,)*) => {$(
             #[doc = include_str!(concat!("../../", $path))]
