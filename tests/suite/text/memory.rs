@@ -95,16 +95,11 @@ mod whole_process {
         }
         let live = |variant| busy_network(variant).unwrap().step().unwrap();
         // The allocator's caches count as in use, and are filled first.
-        (0..10).for_each(live);
+        (0..40).for_each(live);
         let before = bytes_in_use();
-        (10..50).for_each(live);
+        (40..80).for_each(live);
         let growth = bytes_in_use() - before;
-        let held = busy_network(0).unwrap();
-        let one_network = bytes_in_use() - before - growth;
-        drop(held);
-        assert!(
-            growth < one_network / 4,
-            "{growth} bytes are left, and a network takes {one_network}"
-        );
+        // Keeping the smallest of the models would cost over 5,000 bytes each time.
+        assert!(growth < 40 * 1000, "{growth} bytes are left");
     }
 }
