@@ -8,6 +8,8 @@ from .symbols import Dice
 
 TOTALS = ("near", "far", "wide")
 RECORDED = ["x", *TOTALS]
+STRONGEST_SUM = 4
+"""A sum of more terms is scaled down to the strength of this many."""
 
 
 def random_sums(dice: Dice) -> tuple[list[Group], list[Synapses]]:
@@ -42,6 +44,9 @@ def _synapses(dice: Dice, name: str, other: Group, group: Group, total: str) -> 
     read = dice.choice((*TOTALS, "rate"))
     count = 2 * max(other["n"], group["n"])
     term = f"{dice.number(0.1, 0.4)}*cos({read}_{far}) + 0.1*x_{far}"
+    # A strong loop of sums is chaotic, and would blow a difference in rounding up to any size.
+    if (terms := count // group["n"]) > STRONGEST_SUM:
+        term = f"({term})*{STRONGEST_SUM}/{terms}"
     return cast(
         Synapses,
         {
