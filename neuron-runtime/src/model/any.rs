@@ -1,5 +1,6 @@
 //! A model whose type is not known when the program is compiled.
 
+use std::any::Any;
 use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
@@ -36,20 +37,14 @@ pub struct AnyModel {
     pub(crate) given: Vec<Option<f64>>,
     /// For each entry of `pre:` and `post:`, the name of the neuron's variable that it is bound to.
     pub(crate) bound: Vec<String>,
+    /// A macro's code for stepping by hand. Its type belongs to `stepping`, which lies above this
+    /// module, and which therefore defines [`Self::of`] and [`Self::of_synapse`].
+    pub(crate) by_hand: Option<&'static (dyn Any + Send + Sync)>,
 }
 
 impl AnyModel {
-    /// A macro's neuron model. It is compiled for both precisions, with all its subexpressions.
-    pub fn of<M: super::NeuronModel>(model: M) -> Self {
-        Self::of_any_macro(model)
-    }
-
-    /// A macro's synapse model. It stays bound to variables of the same names, of any neurons.
-    pub fn of_synapse<S: super::SynapseModel>(model: S) -> Self {
-        Self::of_any_macro(model).bound_like(&model)
-    }
-
-    fn of_any_macro<M: Model>(model: M) -> Self {
+    /// A macro's model, with all that a network of either precision can need.
+    pub(crate) fn in_both_precisions<M: Model>(model: M) -> Self {
         let kernel = |id| M::kernel(id, InBothPrecisions);
         let definition = Definition::of_macro(M::SPEC, Box::new(model), &kernel);
         definition.learn_all::<M>();
@@ -77,6 +72,7 @@ impl AnyModel {
             bound: ports.map(|port| port.name.to_owned()).collect(),
             definition: Arc::new(definition),
             given: given.to_vec(),
+            by_hand: None,
         }
     }
 

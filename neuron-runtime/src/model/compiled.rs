@@ -114,7 +114,7 @@ impl Formula {
         Self {
             index,
             kernel: CompiledKernel::in_both_precisions::<K>(),
-            by_hand: evaluate::<K>,
+            by_hand: evaluate::<K, f64>,
         }
     }
 }

@@ -1,6 +1,6 @@
 //! A model's description with the code of its kernels, whether a macro or text has made it.
 
-use std::any::Any;
+use std::any::{Any, TypeId};
 use std::sync::{Arc, OnceLock};
 
 use neuron_contract::{KernelId, ModelSpec, Program, Ptx};
@@ -16,6 +16,14 @@ pub(crate) struct Definition {
     compiled: Box<[OnceLock<CompiledKernel>]>,
 }
 
+/// Tells one model from another, whatever their parameters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ModelId {
+    Macro(TypeId),
+    /// The number of models that were made at run time before it.
+    RunTime(u64),
+}
+
 #[derive(Debug)]
 enum Origin {
     Macro {
@@ -24,7 +32,10 @@ enum Origin {
         value: Box<dyn Any + Send + Sync>,
     },
     #[cfg_attr(not(feature = "text"), expect(dead_code, reason = "text makes these"))]
-    RunTime(Arc<dyn Program>),
+    RunTime {
+        program: Arc<dyn Program>,
+        serial: u64,
+    },
 }
 
 impl Definition {
@@ -45,8 +56,12 @@ impl Definition {
 
     #[cfg(feature = "text")]
     pub(super) fn of_program(program: Arc<dyn Program>) -> Self {
+        use std::sync::atomic::{AtomicU64, Ordering};
+
+        static PROGRAMS: AtomicU64 = AtomicU64::new(0);
+        let serial = PROGRAMS.fetch_add(1, Ordering::Relaxed);
         Self {
-            origin: Origin::RunTime(program),
+            origin: Origin::RunTime { program, serial },
             compiled: Box::default(),
         }
     }
@@ -55,7 +70,7 @@ impl Definition {
     pub(crate) fn spec(&self) -> &ModelSpec<'_> {
         match &self.origin {
             Origin::Macro { spec, .. } => spec,
-            Origin::RunTime(program) => program.spec(),
+            Origin::RunTime { program, .. } => program.spec(),
         }
     }
 
@@ -63,14 +78,21 @@ impl Definition {
     pub(crate) fn value<M: Compiled>(&self) -> Option<M> {
         match &self.origin {
             Origin::Macro { value, .. } => value.downcast_ref().copied(),
-            Origin::RunTime(_) => None,
+            Origin::RunTime { .. } => None,
         }
     }
 
-    pub(super) fn program(&self) -> Option<&dyn Program> {
+    pub(crate) fn id(&self) -> ModelId {
+        match &self.origin {
+            Origin::Macro { value, .. } => ModelId::Macro((**value).type_id()),
+            Origin::RunTime { serial, .. } => ModelId::RunTime(*serial),
+        }
+    }
+
+    pub(crate) fn program(&self) -> Option<&dyn Program> {
         match &self.origin {
             Origin::Macro { .. } => None,
-            Origin::RunTime(program) => Some(&**program),
+            Origin::RunTime { program, .. } => Some(&**program),
         }
     }
 

@@ -2,11 +2,12 @@
 
 #![expect(unsafe_code, reason = "kernels reach their columns by address")]
 
-use neuron_contract::{Call, KernelId, Place, Runner};
+use neuron_contract::{Call, KernelId, KernelSpec, Place, Precision, Runner, TableData};
+use neuron_lanes::Isa;
 use smallvec::{SmallVec, smallvec};
 
-use super::Instance;
 use super::compiled::KernelCode;
+use super::{Definition, Instance};
 use crate::column::{Format, GROUP, View};
 
 /// Which elements of its columns a kernel runs on.
@@ -44,48 +45,121 @@ enum Code {
     RunTime(Box<dyn Runner>),
 }
 
-/// A kernel with its uniforms, ready to run at any step of a run.
+/// What a kernel reads besides its columns.
+pub(super) struct Scalars<'a> {
+    pub(super) uniforms: &'a [f64],
+    pub(super) tables: &'a [TableData],
+    pub(super) step: u64,
+    pub(super) key: u64,
+}
+
+/// A kernel's code, which runs only on columns that fit it.
 ///
 /// Its lists are held inline, so as to share no cache line with another worker's data.
-pub(crate) struct Launch {
-    kernel: KernelId,
+pub(super) struct CheckedKernel {
     code: Code,
+    isa: Isa,
     /// The place and the format of each slot.
     slots: SmallVec<[(Place, Format); 16]>,
     is_masked: bool,
-    has_per_step: bool,
-    uniforms: Vec<f64>,
     /// The addresses of the columns, valid only within `run`.
     columns: SmallVec<[*mut u8; 16]>,
 }
 
 // SAFETY: the addresses are written anew before each use.
-unsafe impl Send for Launch {}
+unsafe impl Send for CheckedKernel {}
+
+impl CheckedKernel {
+    /// One of a model's kernels, with the interface of its code.
+    pub(super) fn new(
+        definition: &Definition,
+        kernel: KernelId,
+        precision: Precision,
+        isa: Isa,
+    ) -> (Self, &KernelSpec<'_>) {
+        let (spec, code) = match definition.program() {
+            Some(program) => {
+                let runner = program.runner(kernel, precision, isa);
+                (program.spec().kernel(kernel), Code::RunTime(runner))
+            }
+            None => (definition.compiled(kernel))
+                .and_then(|it| Some((it.spec, Code::Compiled(it.code(precision)?))))
+                .expect("a kernel has its code by the time that it is used"),
+        };
+        let checked = Self {
+            code,
+            isa,
+            slots: (spec.slots.iter())
+                .map(|slot| (slot.place, precision.format(slot.kind)))
+                .collect(),
+            is_masked: spec.masked,
+            columns: smallvec![std::ptr::null_mut(); spec.slots.len()],
+        };
+        (checked, spec)
+    }
+
+    /// Runs the kernel. `column` gives the column of each slot, from its position and its place.
+    #[inline(always)]
+    pub(super) fn run<'a>(
+        &mut self,
+        scalars: Scalars<'_>,
+        extent: Extent<'a>,
+        column: impl Fn(usize, Place) -> View<'a>,
+    ) {
+        let padded = extent.len.next_multiple_of(GROUP);
+        let slots = self.columns.iter_mut().zip(&self.slots).enumerate();
+        for (index, (address, &(place, format))) in slots {
+            *address = column(index, place).address(format, padded);
+        }
+        let (mask, marks): (*const u64, &[u32]) = match extent.mask {
+            Some(Mask { bits, marks }) => (
+                bits.address(Format::Bits, padded).cast_const().cast(),
+                marks,
+            ),
+            None => (std::ptr::null(), &[]),
+        };
+        assert!(!(self.is_masked && mask.is_null()));
+        let call = Call {
+            columns: &self.columns,
+            uniforms: scalars.uniforms,
+            tables: scalars.tables,
+            mask,
+            marks,
+            len: extent.len,
+            ahead: extent.ahead,
+            step: scalars.step,
+            key: scalars.key,
+        };
+        // SAFETY: the call fits, since `address` has checked each column against the code's own
+        // slots. For what other workers do meanwhile, see `Column`.
+        unsafe {
+            match &mut self.code {
+                Code::Compiled(code) => code(self.isa, &call),
+                Code::RunTime(runner) => runner.run(&call),
+            }
+        }
+    }
+}
+
+/// A kernel with its uniforms, ready to run at any step of a run.
+pub(crate) struct Launch {
+    kernel: KernelId,
+    code: CheckedKernel,
+    has_per_step: bool,
+    uniforms: Vec<f64>,
+}
 
 impl Launch {
     pub(crate) fn new(instance: &Instance, kernel: KernelId) -> Self {
         let (definition, setup) = (&instance.definition, instance.setup);
-        let (spec, code) = match definition.program() {
-            Some(program) => {
-                let runner = program.runner(kernel, setup.precision, setup.isa);
-                (program.spec().kernel(kernel), Code::RunTime(runner))
-            }
-            None => (definition.compiled(kernel))
-                .and_then(|it| Some((it.spec, Code::Compiled(it.code(setup.precision)?))))
-                .expect("a kernel has its code by the time that it is used"),
-        };
+        let (code, spec) = CheckedKernel::new(definition, kernel, setup.precision, setup.isa);
         let mut uniforms = vec![0.0; spec.uniforms];
         spec.per_run.run(&instance.env(0), &mut uniforms);
         Self {
             kernel,
             code,
-            slots: (spec.slots.iter())
-                .map(|slot| (slot.place, setup.precision.format(slot.kind)))
-                .collect(),
-            is_masked: spec.masked,
             has_per_step: spec.per_step.is_some(),
             uniforms,
-            columns: smallvec![std::ptr::null_mut(); spec.slots.len()],
         }
     }
 
@@ -107,37 +181,12 @@ impl Launch {
         {
             per_step.run(&instance.env(step), &mut self.uniforms);
         }
-        let padded = extent.len.next_multiple_of(GROUP);
-        let slots = self.columns.iter_mut().zip(&self.slots).enumerate();
-        for (index, (address, &(place, format))) in slots {
-            *address = column(index, place).address(format, padded);
-        }
-        let (mask, marks): (*const u64, &[u32]) = match extent.mask {
-            Some(Mask { bits, marks }) => (
-                bits.address(Format::Bits, padded).cast_const().cast(),
-                marks,
-            ),
-            None => (std::ptr::null(), &[]),
-        };
-        assert!(!(self.is_masked && mask.is_null()));
-        let call = Call {
-            columns: &self.columns,
+        let scalars = Scalars {
             uniforms: &self.uniforms,
             tables: &instance.tables,
-            mask,
-            marks,
-            len: extent.len,
-            ahead: extent.ahead,
             step,
             key: instance.key,
         };
-        // SAFETY: the call fits, since `address` has checked each column against the code's own
-        // slots. For what other workers do meanwhile, see `Column`.
-        unsafe {
-            match &mut self.code {
-                Code::Compiled(code) => code(instance.setup.isa, &call),
-                Code::RunTime(runner) => runner.run(&call),
-            }
-        }
+        self.code.run(scalars, extent, column);
     }
 }

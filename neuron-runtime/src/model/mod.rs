@@ -1,6 +1,7 @@
 //! Models as the runtime holds them: their names, their numbers, and the way to run their kernels.
 
 mod any;
+pub(crate) mod bindings;
 mod compiled;
 mod definition;
 mod instance;
@@ -8,14 +9,17 @@ mod launch;
 pub(crate) mod lookup;
 pub(crate) mod names;
 pub(crate) mod narrow_frame;
+mod one_member;
 mod setup;
 mod spike_source;
 
 pub use any::AnyModel;
 pub use compiled::{Compiled, TypedBinding};
+pub(crate) use definition::{Definition, ModelId};
 pub(crate) use instance::Instance;
 pub(crate) use launch::{Extent, Launch, Mask};
 pub use lookup::AnyValue;
+pub(crate) use one_member::OneMember;
 pub(crate) use setup::{Setup, step_of, whole_steps};
 pub use spike_source::SpikeSource;
 

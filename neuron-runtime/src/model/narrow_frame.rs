@@ -2,13 +2,27 @@
 
 use std::marker::PhantomData;
 
-use neuron_contract::{Env, Frame, Kernel, Place, Slot, Visitor};
-use neuron_lanes::{Isa, Task, Vector, WideV, dispatch_narrow, dispatch_scalar};
+use neuron_contract::{Env, Frame, Kernel, KernelSpec, Place, Slot, Visitor};
+use neuron_lanes::{
+    Element, Isa, Scalar, Simd, Task, Vector, WideV, dispatch_narrow, dispatch_scalar,
+};
 
 /// Where a kernel finds the values of one neuron or synapse. Every kind is held as an `f64`.
 pub(crate) trait Places {
     fn load(&self, place: Place) -> f64;
     fn store(&mut self, slot: &Slot, value: f64);
+}
+
+impl Places for &mut (dyn Places + '_) {
+    #[inline(always)]
+    fn load(&self, place: Place) -> f64 {
+        (**self).load(place)
+    }
+
+    #[inline(always)]
+    fn store(&mut self, slot: &Slot, value: f64) {
+        (**self).store(slot, value);
+    }
 }
 
 /// One neuron or synapse, as a kernel sees it.
@@ -17,7 +31,7 @@ pub(crate) struct Member<'a, P> {
     pub(crate) uniforms: &'a [f64],
 }
 
-/// Runs whichever kernel it visits, on `N` members.
+/// The arguments of a kernel that runs on `N` members.
 pub(crate) struct NarrowCall<'a, P, const N: usize> {
     pub(crate) isa: Isa,
     pub(crate) step: u64,
@@ -25,37 +39,72 @@ pub(crate) struct NarrowCall<'a, P, const N: usize> {
     pub(crate) members: [Member<'a, P>; N],
 }
 
-impl<P: Places> Visitor for NarrowCall<'_, P, 1> {
+/// Runs whichever kernel it visits on one member, in the precision `E`.
+pub(crate) struct Alone<'a, P, E>(pub(crate) NarrowCall<'a, P, 1>, pub(crate) PhantomData<E>);
+
+impl<P: Places, E: Element> Visitor for Alone<'_, P, E> {
     type Output = ();
 
     #[inline(always)]
     fn visit<K: Kernel>(self) {
-        dispatch_scalar(self.isa, Run::<K, P, 1>(self, PhantomData));
+        dispatch_scalar::<E, _>(self.0.isa, Run::<K, P, 1>(self.0, PhantomData));
     }
 }
 
-impl<P: Places> Visitor for NarrowCall<'_, P, 2> {
+/// Runs whichever kernel it visits on two members of precision `f64`, in one vector.
+pub(crate) struct Together<'a, P>(pub(crate) NarrowCall<'a, P, 2>);
+
+impl<P: Places> Visitor for Together<'_, P> {
     /// Whether it ran, which takes a vector with room for both.
     type Output = bool;
 
     #[inline(always)]
     fn visit<K: Kernel>(self) -> bool {
-        dispatch_narrow(self.isa, Run::<K, P, 2>(self, PhantomData)).is_some()
+        dispatch_narrow(self.0.isa, Run::<K, P, 2>(self.0, PhantomData)).is_some()
     }
 }
 
+/// Gives the value at a place.
+pub(crate) type Load<'a> = &'a dyn Fn(Place) -> f64;
+
 /// Works out a subexpression, given room for its uniforms and a way to load its columns.
-pub(crate) type Evaluate = fn(Isa, &Env<'_>, &mut [f64], &dyn Fn(Place) -> f64) -> f64;
+pub(crate) type Evaluate = fn(Isa, &Env<'_>, &mut [f64], Load<'_>) -> f64;
+
+/// Gives the [`Evaluate`] of whichever subexpression it visits, in the precision `E`.
+pub(crate) struct Evaluator<E>(pub(crate) PhantomData<E>);
+
+impl<E: Element> Visitor for Evaluator<E> {
+    type Output = Evaluate;
+
+    fn visit<K: Kernel>(self) -> Evaluate {
+        evaluate::<K, E>
+    }
+}
 
 /// The [`Evaluate`] of a subexpression's kernel.
-pub(crate) fn evaluate<K: Kernel>(
+pub(super) fn evaluate<K: Kernel, E: Element>(
     isa: Isa,
     env: &Env<'_>,
     uniforms: &mut [f64],
-    load: &dyn Fn(Place) -> f64,
+    load: Load<'_>,
 ) -> f64 {
-    K::SPEC.per_run.run(env, uniforms);
-    if let Some(per_step) = K::SPEC.per_step {
+    evaluate_with(K::SPEC, isa, env, uniforms, load, |call| {
+        Alone(call, PhantomData::<E>).visit::<K>()
+    })
+}
+
+/// Works out a subexpression whose kernel `run` runs.
+#[inline(always)]
+pub(super) fn evaluate_with(
+    kernel: &KernelSpec<'_>,
+    isa: Isa,
+    env: &Env<'_>,
+    uniforms: &mut [f64],
+    load: Load<'_>,
+    run: impl FnOnce(NarrowCall<'_, Reading<'_>, 1>),
+) -> f64 {
+    kernel.per_run.run(env, uniforms);
+    if let Some(per_step) = kernel.per_step {
         per_step.run(env, uniforms);
     }
     let mut output = 0.0;
@@ -63,18 +112,18 @@ pub(crate) fn evaluate<K: Kernel>(
         load,
         output: &mut output,
     };
-    NarrowCall {
+    run(NarrowCall {
         isa,
         step: env.step,
         key: env.key,
         members: [Member { places, uniforms }],
-    }
-    .visit::<K>();
+    });
     output
 }
 
-struct Reading<'a> {
-    load: &'a dyn Fn(Place) -> f64,
+/// The places of a subexpression, whose only store is its result.
+pub(super) struct Reading<'a> {
+    load: Load<'a>,
     output: &'a mut f64,
 }
 
@@ -88,60 +137,112 @@ impl Places for Reading<'_> {
     }
 }
 
+/// A call of the kernel `K`.
 struct Run<'a, K, P, const N: usize>(NarrowCall<'a, P, N>, PhantomData<K>);
 
-impl<K: Kernel, P: Places, const N: usize> Task<f64> for Run<'_, K, P, N> {
+impl<K: Kernel, P: Places, E: Element> Task<E> for Run<'_, K, P, 1> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Vector<Elem = E>>(self, _: S) {
+        // The token is this one. Naming it shows the compiler that a wide vector is an `f64`.
+        self.run_in::<_, OneLane>(Scalar::<E>::new());
+    }
+}
+
+impl<K: Kernel, P: Places> Task<f64> for Run<'_, K, P, 2> {
     type Output = ();
 
     #[inline(always)]
     fn run<S: Vector<Elem = f64>>(self, s: S) {
-        let mut launch = self.0;
-        for member in &mut launch.members {
+        self.run_in::<S, FourLanes>(s);
+    }
+}
+
+impl<K: Kernel, P: Places, const N: usize> Run<'_, K, P, N> {
+    #[inline(always)]
+    fn run_in<S: Simd, L: Lanes<S>>(self, s: S) {
+        let mut call = self.0;
+        for member in &mut call.members {
             // One check of the length spares one for each uniform.
             member.uniforms = &member.uniforms[..K::SPEC.uniforms];
         }
-        K::run(
+        let mut frame = NarrowFrame::<S, L, K, P, N> {
             s,
-            &mut Few::<S, K, P, N> {
-                s,
-                launch,
-                done: false,
-                kernel: PhantomData,
-            },
-        );
+            call,
+            done: false,
+            types: PhantomData,
+        };
+        K::run(s, &mut frame);
     }
 }
 
 /// The lanes of a narrow vector.
 const LANES: usize = 4;
 
-/// The frame of a few members, one in each lane. Spare lanes repeat them.
-struct Few<'a, S, K, P, const N: usize> {
-    s: S,
-    launch: NarrowCall<'a, P, N>,
-    done: bool,
-    kernel: PhantomData<K>,
+/// How plain numbers get into the wide vectors of `S`, and out again.
+trait Lanes<S: Simd> {
+    fn pack(s: S, lanes: [f64; LANES]) -> WideV<S>;
+    fn unpack(s: S, value: WideV<S>) -> [f64; LANES];
 }
 
-impl<S: Vector<Elem = f64>, K, P, const N: usize> Few<'_, S, K, P, N> {
+struct OneLane;
+
+impl<E: Element> Lanes<Scalar<E>> for OneLane {
     #[inline(always)]
-    fn pack(&self, value: impl Fn(usize) -> f64) -> S::V {
-        let mut lanes = [0.0; LANES];
-        for (lane, place) in lanes.iter_mut().enumerate() {
-            *place = value(lane % N);
-        }
-        self.s.read(&lanes)
+    fn pack(_: Scalar<E>, lanes: [f64; LANES]) -> f64 {
+        lanes[0]
     }
 
     #[inline(always)]
-    fn unpack(&self, value: S::V) -> [f64; LANES] {
+    fn unpack(_: Scalar<E>, value: f64) -> [f64; LANES] {
+        [value; LANES]
+    }
+}
+
+struct FourLanes;
+
+impl<S: Vector<Elem = f64>> Lanes<S> for FourLanes {
+    #[inline(always)]
+    fn pack(s: S, lanes: [f64; LANES]) -> WideV<S> {
+        s.widen(s.read(&lanes))
+    }
+
+    #[inline(always)]
+    fn unpack(s: S, value: WideV<S>) -> [f64; LANES] {
         let mut lanes = [0.0; LANES];
-        self.s.write(&mut lanes, value);
+        s.write(&mut lanes, s.narrow(value));
         lanes
     }
 }
 
-impl<S: Vector<Elem = f64>, K: Kernel, P: Places, const N: usize> Frame<S> for Few<'_, S, K, P, N> {
+/// The frame of `N` members, one in each lane. Spare lanes repeat them.
+struct NarrowFrame<'a, S, L, K, P, const N: usize> {
+    s: S,
+    call: NarrowCall<'a, P, N>,
+    done: bool,
+    types: PhantomData<(L, K)>,
+}
+
+impl<S: Simd, L: Lanes<S>, K, P, const N: usize> NarrowFrame<'_, S, L, K, P, N> {
+    /// A wide vector of each member's value.
+    #[inline(always)]
+    fn pack(&self, value: impl Fn(usize) -> f64) -> WideV<S> {
+        let mut lanes = [0.0; LANES];
+        for lane in 0..LANES {
+            lanes[lane] = if lane < N {
+                value(lane)
+            } else {
+                lanes[lane % N]
+            };
+        }
+        L::pack(self.s, lanes)
+    }
+}
+
+impl<S: Simd, L: Lanes<S>, K: Kernel, P: Places, const N: usize> Frame<S>
+    for NarrowFrame<'_, S, L, K, P, N>
+{
     type Column = &'static Slot<'static>;
     type At = ();
 
@@ -152,30 +253,30 @@ impl<S: Vector<Elem = f64>, K: Kernel, P: Places, const N: usize> Frame<S> for F
 
     #[inline(always)]
     fn uniform(&self, index: usize) -> f64 {
-        self.launch.members[0].uniforms[index]
+        self.call.members[0].uniforms[index]
     }
 
     #[inline(always)]
-    fn uniform_real(&self, _: S, index: usize) -> S::V {
+    fn uniform_wide(&self, _: S, index: usize) -> WideV<S> {
         self.pack(
             #[inline(always)]
-            |member| self.launch.members[member].uniforms[index],
+            |member| self.call.members[member].uniforms[index],
         )
     }
 
     #[inline(always)]
-    fn uniform_wide(&self, s: S, index: usize) -> WideV<S> {
-        s.widen(self.uniform_real(s, index))
+    fn uniform_real(&self, s: S, index: usize) -> S::V {
+        s.narrow(self.uniform_wide(s, index))
     }
 
     #[inline(always)]
     fn step(&self) -> u64 {
-        self.launch.step
+        self.call.step
     }
 
     #[inline(always)]
     fn key(&self) -> u64 {
-        self.launch.key
+        self.call.key
     }
 
     #[inline(always)]
@@ -184,16 +285,16 @@ impl<S: Vector<Elem = f64>, K: Kernel, P: Places, const N: usize> Frame<S> for F
     }
 
     #[inline(always)]
-    fn load_real(&self, (): (), slot: &Slot) -> S::V {
+    fn load_wide(&self, (): (), slot: &Slot) -> WideV<S> {
         self.pack(
             #[inline(always)]
-            |member| self.launch.members[member].places.load(slot.place),
+            |member| self.call.members[member].places.load(slot.place),
         )
     }
 
     #[inline(always)]
-    fn load_wide(&self, at: (), slot: &'static Slot<'static>) -> WideV<S> {
-        self.s.widen(self.load_real(at, slot))
+    fn load_real(&self, at: (), slot: &'static Slot<'static>) -> S::V {
+        self.s.narrow(self.load_wide(at, slot))
     }
 
     #[inline(always)]
@@ -212,22 +313,22 @@ impl<S: Vector<Elem = f64>, K: Kernel, P: Places, const N: usize> Frame<S> for F
     }
 
     #[inline(always)]
-    fn store_real(&mut self, (): (), slot: &Slot, value: S::V) {
-        let lanes = self.unpack(value);
-        for (member, value) in self.launch.members.iter_mut().zip(lanes) {
+    fn store_wide(&mut self, (): (), slot: &Slot, value: WideV<S>) {
+        let lanes = L::unpack(self.s, value);
+        for (member, value) in self.call.members.iter_mut().zip(lanes) {
             member.places.store(slot, value);
         }
     }
 
     #[inline(always)]
-    fn store_wide(&mut self, at: (), slot: &'static Slot<'static>, value: WideV<S>) {
-        self.store_real(at, slot, self.s.narrow(value));
+    fn store_real(&mut self, at: (), slot: &'static Slot<'static>, value: S::V) {
+        self.store_wide(at, slot, self.s.widen(value));
     }
 
     #[inline(always)]
     fn store_int(&mut self, at: (), slot: &'static Slot<'static>, value: WideV<S>) {
-        let lanes = self.unpack(self.s.narrow(value));
-        self.store_real(
+        let lanes = L::unpack(self.s, value);
+        self.store_wide(
             at,
             slot,
             self.pack(|member| f64::from(lanes[member] as i32)),
@@ -256,9 +357,9 @@ impl<S: Vector<Elem = f64>, K: Kernel, P: Places, const N: usize> Frame<S> for F
         function: fn([f64; A]) -> f64,
         arguments: [WideV<S>; A],
     ) -> WideV<S> {
-        let arguments = arguments.map(|argument| self.unpack(self.s.narrow(argument)));
+        let arguments = arguments.map(|argument| L::unpack(self.s, argument));
         let results: [f64; N] =
             std::array::from_fn(|member| function(arguments.map(|lanes| lanes[member])));
-        self.s.widen(self.pack(|member| results[member]))
+        self.pack(|member| results[member])
     }
 }

@@ -3,7 +3,8 @@
 use neuron_contract::{Access, Binding, KernelSpec, Place, Role, Side, Slot};
 
 use super::{Neurons, Synapses};
-use crate::error::{Result, ensure};
+use crate::error::Result;
+use crate::model::bindings::check_writes;
 
 /// How far a piece of work looks beyond the tile that it runs on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -247,34 +248,13 @@ impl Synapses {
             for origin in uses.iter().flat_map(|used| &used.origins) {
                 populations[origin.population].check_link(origin.column)?;
             }
-            for written in uses.iter().filter(|used| used.writes()) {
-                let name = spec.ports[written.port].name;
-                let neurons = &populations[self.end(written.side).population].instance;
-                ensure!(
-                    !written.origins.is_empty(),
-                    "{} writes to `{name}`, but that is bound to a constant of {}",
-                    spec.name,
-                    neurons.name
-                );
-                for other in uses
-                    .iter()
-                    .filter(|other| other.side == written.side && written.disturbs(other))
-                {
-                    let both_add = [written, other]
-                        .iter()
-                        .all(|used| used.slot.access == Access::Add);
-                    ensure!(
-                        both_add
-                            || !(other.writes() || other.slot.read_after.contains(&written.port)),
-                        "{} writes to `{name}` and then uses `{}`, which as they are bound depend on the same \
-                         variable of {}; use one entry for it, or read into a temporary first",
-                        spec.name,
-                        spec.ports[other.port].name,
-                        neurons.name
-                    );
-                }
-            }
         }
-        Ok(())
+        let population = |side| self.end(side).population;
+        let owner = |side| populations[population(side)].instance.name.as_str();
+        check_writes(spec, owner, |port| {
+            let population = population(spec.ports[port].side);
+            let origins = origins(populations, population, self.bindings[port]).into_iter();
+            (origins.map(|origin| (origin.population, origin.column))).collect()
+        })
     }
 }

@@ -8,8 +8,9 @@ use super::Neurons;
 use crate::cluster::Call;
 use crate::column::Column;
 use crate::connectivity::Bundle;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 use crate::model::Instance;
+use crate::model::bindings::find_trigger;
 
 /// The neurons at one end of a projection.
 #[derive(Clone, Debug)]
@@ -98,27 +99,9 @@ impl Synapses {
 
     fn channel(&self, pathway: &PathwaySpec, populations: &[Neurons]) -> Result<usize> {
         let neurons = &populations[self.end(pathway.side).population];
-        let position = neurons
-            .instance
-            .spec()
-            .events
-            .iter()
-            .position(|event| event.name == pathway.event);
-        position
-            .map(|position| neurons.first_channel + position)
-            .ok_or_else(|| {
-                let lack = match pathway.event {
-                    "spike" => "no threshold".to_owned(),
-                    event => format!("no event `{event}`"),
-                };
-                let message = format!(
-                    "`{}` of {} would never run: {} has {lack}",
-                    pathway.name,
-                    self.instance.spec().name,
-                    neurons.instance.name
-                );
-                Error::new(ErrorKind::InvalidInput, message)
-            })
+        let (synapse, neuron) = (self.instance.spec(), &neurons.instance);
+        let event = find_trigger(synapse, pathway, neuron.spec(), &neuron.name)?;
+        Ok(neurons.first_channel + event)
     }
 
     /// Takes the infinite values that a column has now to be there on purpose. All ranks have to

@@ -1,39 +1,20 @@
-//! The order of a step, for any number of neurons and synapses.
+//! Takes any number of neurons and synapses through the phases of the schedule.
 
-use std::any::Any;
-
-use neuron_contract::Side;
-
+use super::any_neuron::AnyNeuron;
+use super::any_synapse::AnySynapse;
 use super::body::Body;
 use super::clock::Clock;
-use super::neuron::Neuron;
-use super::synapse::{Synapse, run};
+use super::neuron::{Neuron, NeuronByHand};
+use super::neuron_body::NeuronBody;
+use super::pass::{Pass, Phases};
+use super::ports::Ends;
+use super::source::{Name, Source};
+use super::synapse::Synapse;
+use super::synapse_body::SynapseBody;
 use crate::error::{Result, ensure};
-use crate::model::{Compiled, NeuronModel, SynapseModel};
+use crate::model::{NeuronModel, SynapseModel};
+use crate::schedule::{FLUSH_INTERVAL, Phase, STEP};
 use crate::units::Time;
-
-/// A part of a step. All members go through one before any goes through the next.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Phase {
-    /// Between steps.
-    Rest,
-    /// Compares the clocks. It and `Verify` change nothing, so that a step can still be refused.
-    Survey,
-    Verify,
-    SetClocks,
-    NeuronsHold,
-    SynapsesHold,
-    NeuronsRegular,
-    SynapsesRegular,
-    ClearSums,
-    Sum,
-    NeuronEquations,
-    SynapseEquations,
-    Thresholds,
-    OnPre,
-    OnPost,
-    Resets,
-}
 
 /// Neurons and synapses that take a step together.
 ///
@@ -62,14 +43,17 @@ pub(super) enum Phase {
 /// ```
 #[derive(Debug)]
 pub struct Circuit {
-    phase: Phase,
+    pass: Pass,
     dt: f64,
     /// The clock that is furthest ahead.
     clock: Option<Clock>,
     /// Whether all members are on that clock already, with this `dt`.
     in_step: bool,
-    /// A bit for each phase that a member has work in.
-    needed: u32,
+    /// The phases that any member has work in.
+    phases: Phases,
+    /// Whether any neuron was given input.
+    has_input: bool,
+    /// The first error.
     outcome: Result<()>,
 }
 
@@ -85,73 +69,41 @@ impl Circuit {
     /// equations make a variable NaN or infinite, the step has been taken.
     #[inline(always)]
     pub fn step(dt: Time, mut members: impl FnMut(&mut Self)) -> Result<()> {
-        let mut circuit = Self {
-            phase: Phase::Survey,
-            dt: dt.to_si(),
-            clock: None,
-            in_step: true,
-            needed: 0,
-            outcome: Ok(()),
-        };
+        let mut circuit = Self::new(Pass::Survey, dt.to_si(), None);
         members(&mut circuit);
+        let latest = circuit.clock.unwrap_or(Clock::START);
         if !circuit.in_step {
-            synchronise(
-                circuit.clock.unwrap_or(Clock::START),
-                circuit.dt,
-                &mut members,
-            )?;
+            synchronise(latest, circuit.dt, &mut members)?;
+        } else if !latest.step.is_multiple_of(FLUSH_INTERVAL) {
+            circuit.phases.remove(Phase::Flush);
         }
-        // Written out, so that each call can be compiled for its phase alone.
-        macro_rules! phases {
-            ($($phase:ident)*) => {$(
-                if circuit.needed & Phase::$phase.bit() != 0 {
-                    circuit.phase = Phase::$phase;
+        if circuit.has_input {
+            circuit.pass = Pass::ApplyInput;
+            members(&mut circuit);
+        }
+        // This is `for phase in STEP`, unrolled so that each call is compiled for its phase alone.
+        macro_rules! run_phases_at {
+            ($($position:literal)*) => {
+                const { assert!(STEP.len() <= Phases::CAPACITY && [$($position),*].len() == Phases::CAPACITY) };
+                $(if const { phase_at($position).is_some() }
+                    && let Some(phase) = const { phase_at($position) }
+                    && circuit.phases.contains(phase)
+                {
+                    circuit.pass = Pass::Phase(phase);
                     members(&mut circuit);
-                }
-            )*};
+                })*
+            };
         }
-        phases!(NeuronsHold SynapsesHold NeuronsRegular SynapsesRegular ClearSums Sum);
-        phases!(NeuronEquations SynapseEquations Thresholds OnPre OnPost Resets);
+        run_phases_at!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31);
+        circuit.pass = Pass::Finish;
+        members(&mut circuit);
         circuit.outcome
     }
 
     /// Names a neuron. It takes one step, however often it is named.
     #[inline(always)]
     pub fn neuron<M: NeuronModel>(&mut self, neuron: &mut Neuron<M>) {
-        if self.phase != Phase::Survey && neuron.phase == self.phase {
-            return;
-        }
-        neuron.phase = self.phase;
-        match self.phase {
-            Phase::Survey => self.survey(&neuron.body, const { Phase::of_neuron::<M>() }),
-            Phase::Verify => self.note(neuron.body.check_intervals(self.dt)),
-            Phase::SetClocks => {
-                self.set_clock(&mut neuron.body);
-                neuron.derive();
-            }
-            Phase::NeuronsHold => {
-                if neuron.has_input {
-                    neuron.apply_input();
-                }
-                neuron.body.statements(&M::SPEC.hold, Body::run);
-            }
-            Phase::NeuronsRegular => neuron.body.regular(Body::run),
-            Phase::NeuronEquations => {
-                neuron.recover();
-                neuron.body.run(M::SPEC.update);
-            }
-            Phase::Thresholds => {
-                if neuron.has_input {
-                    neuron.withdraw_input();
-                }
-                neuron.mark_spike();
-            }
-            Phase::Resets => {
-                neuron.react();
-                self.note(neuron.body.finish());
-            }
-            _ => {}
-        }
+        self.visit_neuron(&mut neuron.neuron);
     }
 
     /// Names a synapse, and with it both its neurons. Synapses act in the order of naming.
@@ -162,49 +114,128 @@ impl Circuit {
         pre: &mut Neuron<S::Pre>,
         post: &mut Neuron<S::Post>,
     ) {
-        if self.phase == Phase::NeuronEquations {
-            update_twins(pre, post);
-        }
-        self.neuron(pre);
-        self.neuron(post);
+        let (bindings, pre, post) = (synapse.model.bindings(), &mut pre.neuron, &mut post.neuron);
+        self.visit_synapse(
+            &mut synapse.synapse,
+            &mut Ends {
+                bindings,
+                pre,
+                post,
+            },
+        );
+    }
 
-        let repeated = std::mem::replace(&mut synapse.phase, self.phase) == self.phase;
-        let body = &mut synapse.body;
-        match self.phase {
-            Phase::Survey => {
-                self.in_step &= !repeated;
-                self.survey(body, const { Phase::of_synapse::<S>() });
-            }
-            Phase::Verify => self.note(self.verify(body, repeated)),
-            Phase::SetClocks => self.set_clock(body),
-            Phase::SynapsesHold => {
-                body.statements(&S::SPEC.hold, |body, kernel| run(body, kernel, pre, post))
-            }
-            Phase::SynapsesRegular => body.regular(|body, kernel| run(body, kernel, pre, post)),
-            Phase::ClearSums => synapse.clear_sums(pre, post),
-            Phase::Sum => run(body, S::SPEC.summed, pre, post),
-            Phase::SynapseEquations => run(body, S::SPEC.update, pre, post),
-            Phase::OnPre => synapse.deliver(Side::Pre, pre, post),
-            Phase::OnPost => synapse.deliver(Side::Post, pre, post),
-            Phase::Resets => self.note(body.finish()),
+    /// As [`neuron`](Self::neuron), for a neuron that is used by name.
+    pub fn any_neuron(&mut self, neuron: &mut AnyNeuron) {
+        self.visit_neuron(&mut neuron.neuron);
+    }
+
+    /// As [`synapse`](Self::synapse), for a synapse that is used by name. Each of its neurons may
+    /// be typed or used by name. The step is refused if they are not of the models that the synapse
+    /// was made for.
+    #[inline(never)]
+    pub fn any_synapse(
+        &mut self,
+        synapse: &mut AnySynapse,
+        pre: &mut impl NeuronByHand,
+        post: &mut impl NeuronByHand,
+    ) {
+        match self.pass {
+            Pass::Survey => self.in_step &= synapse.check_neurons(pre, post).is_ok(),
+            Pass::Verify => self.note(synapse.check_neurons(pre, post)),
             _ => {}
+        }
+        let (bindings, pre, post) = (&*synapse.bindings, pre.body_mut(), post.body_mut());
+        self.visit_synapse(
+            &mut synapse.synapse,
+            &mut Ends {
+                bindings,
+                pre,
+                post,
+            },
+        );
+    }
+}
+
+impl Circuit {
+    #[inline(always)]
+    fn new(pass: Pass, dt: f64, clock: Option<Clock>) -> Self {
+        Self {
+            pass,
+            dt,
+            clock,
+            in_step: true,
+            phases: Phases::NONE,
+            has_input: false,
+            outcome: Ok(()),
+        }
+    }
+
+    /// Takes a neuron through the present pass, unless it has been through that already.
+    #[inline(always)]
+    pub(super) fn visit_neuron(&mut self, neuron: &mut NeuronBody<impl Source>) {
+        if self.pass != Pass::Survey && neuron.body.pass == self.pass {
+            return;
+        }
+        neuron.body.pass = self.pass;
+        match self.pass {
+            Pass::Survey => {
+                self.has_input |= neuron.has_input;
+                self.survey(&neuron.body);
+            }
+            Pass::Verify => self.note(neuron.body.check_intervals(self.dt)),
+            Pass::SetClocks => {
+                self.set_clock(&mut neuron.body);
+                neuron.derive();
+            }
+            Pass::ApplyInput if neuron.has_input => neuron.apply_input(),
+            Pass::Phase(phase) => neuron.run_phase(phase),
+            Pass::Finish => self.note(neuron.body.finish()),
+            Pass::ApplyInput | Pass::Rest => {}
+        }
+    }
+
+    /// Takes a synapse and its neurons through the present pass.
+    #[inline(always)]
+    pub(super) fn visit_synapse(
+        &mut self,
+        synapse: &mut SynapseBody<impl Source>,
+        ends: &mut Ends<'_, impl Source, impl Source, impl Name>,
+    ) {
+        if self.pass == Pass::Phase(Phase::NeuronEquations) {
+            ends.pre.advance_if_twins(ends.post);
+        }
+        self.visit_neuron(ends.pre);
+        self.visit_neuron(ends.post);
+
+        let is_repeated = std::mem::replace(&mut synapse.body.pass, self.pass) == self.pass;
+        match self.pass {
+            Pass::Survey => {
+                self.in_step &= !is_repeated;
+                self.survey(&synapse.body);
+            }
+            Pass::Verify => self.note(self.verify_synapse(&synapse.body, is_repeated)),
+            Pass::SetClocks => self.set_clock(&mut synapse.body),
+            Pass::Phase(phase) => synapse.run_phase(phase, ends),
+            Pass::Finish => self.note(synapse.body.finish()),
+            Pass::ApplyInput | Pass::Rest => {}
         }
     }
 
     #[inline(always)]
-    fn survey<M: Compiled>(&mut self, body: &Body<M>, phases: u32) {
+    fn survey(&mut self, body: &Body<impl Source>) {
         let latest = self.clock.get_or_insert(body.clock);
         self.in_step &= body.started && body.clock.dt == self.dt && body.clock.step == latest.step;
         if !self.in_step && body.clock.seconds() > latest.seconds() {
             *latest = body.clock;
         }
-        self.needed |= phases;
+        self.phases.extend(body.layout().phases);
     }
 
-    fn verify<S: Compiled>(&self, synapse: &Body<S>, repeated: bool) -> Result<()> {
-        let (name, now) = (S::SPEC.name, self.clock.map_or(0.0, Clock::seconds));
+    fn verify_synapse(&self, synapse: &Body<impl Source>, is_repeated: bool) -> Result<()> {
+        let (name, now) = (synapse.spec().name, self.clock.map_or(0.0, Clock::seconds));
         ensure!(
-            !repeated,
+            !is_repeated,
             "one {name} is named twice in a circuit; each connection needs a synapse of its own"
         );
         ensure!(
@@ -215,7 +246,7 @@ impl Circuit {
         synapse.check_intervals(self.dt)
     }
 
-    fn set_clock<M: Compiled>(&self, body: &mut Body<M>) {
+    fn set_clock(&self, body: &mut Body<impl Source>) {
         body.set_clock(self.clock.unwrap_or(body.clock));
     }
 
@@ -228,73 +259,29 @@ impl Circuit {
     }
 }
 
+/// The phase at a position of the step, if the step has so many.
+const fn phase_at(position: usize) -> Option<Phase> {
+    if position < STEP.len() {
+        Some(STEP[position])
+    } else {
+        None
+    }
+}
+
 /// Brings all members to the time of `latest` with this `dt`, or else leaves them as they were.
 #[cold]
 fn synchronise(latest: Clock, dt: f64, members: &mut dyn FnMut(&mut Circuit)) -> Result<()> {
     let clock = latest.in_steps_of(dt);
-    let mut pass = |phase| {
-        let clock = clock.as_ref().ok().copied();
-        let mut circuit = Circuit {
-            phase,
-            dt,
-            clock,
-            in_step: false,
-            needed: 0,
-            outcome: Ok(()),
-        };
+    let mut run = |pass| {
+        let mut circuit = Circuit::new(pass, dt, clock.as_ref().ok().copied());
         members(&mut circuit);
         circuit.outcome
     };
-    let outcome = clock.clone().and_then(|_| pass(Phase::Verify));
-    pass(if outcome.is_ok() {
-        Phase::SetClocks
+    let outcome = clock.clone().and_then(|_| run(Pass::Verify));
+    run(if outcome.is_ok() {
+        Pass::SetClocks
     } else {
-        Phase::Rest
+        Pass::Rest
     })?;
     outcome
-}
-
-/// Advances two neurons of one model in the time of one, by giving each a lane of a vector.
-#[inline(always)]
-fn update_twins<A: NeuronModel, B: NeuronModel>(a: &mut Neuron<A>, b: &mut Neuron<B>) {
-    // Types cannot be compared in a constant. This keeps most other pairs from being compiled.
-    if const { A::SPEC.definition.len() == B::SPEC.definition.len() && !A::SPEC.random }
-        && let Some(b) = (b as &mut dyn Any).downcast_mut::<Neuron<A>>()
-        && ![a.phase, b.phase].contains(&Phase::NeuronEquations)
-    {
-        for neuron in [&mut *a, &mut *b] {
-            neuron.phase = Phase::NeuronEquations;
-            neuron.recover();
-        }
-        a.body.run_both(&mut b.body, A::SPEC.update);
-    }
-}
-
-impl Phase {
-    const fn bit(self) -> u32 {
-        1 << self as u32
-    }
-
-    const fn bit_if(self, needed: bool) -> u32 {
-        if needed { self.bit() } else { 0 }
-    }
-
-    const fn of_neuron<M: Compiled>() -> u32 {
-        Self::NeuronsHold.bit()
-            | Self::NeuronsRegular.bit_if(!M::SPEC.regular.is_empty())
-            | Self::NeuronEquations.bit()
-            | Self::Thresholds.bit()
-            | Self::Resets.bit()
-    }
-
-    const fn of_synapse<S: Compiled>() -> u32 {
-        let spec = S::SPEC;
-        Self::SynapsesHold.bit_if(spec.hold.shared.is_some() || spec.hold.kernel.is_some())
-            | Self::SynapsesRegular.bit_if(!spec.regular.is_empty())
-            | Self::ClearSums.bit_if(spec.summed.is_some())
-            | Self::Sum.bit_if(spec.summed.is_some())
-            | Self::SynapseEquations.bit_if(spec.update.is_some())
-            | Self::OnPre.bit_if(!spec.pathways.is_empty())
-            | Self::OnPost.bit_if(!spec.pathways.is_empty())
-    }
 }

@@ -4,9 +4,10 @@ use neuron_contract::Env;
 use neuron_lanes::random::derive_key;
 
 use super::body::Body;
+use super::source::Source;
 use crate::error::{Result, ensure};
 use crate::limits::MAX_STEPS;
-use crate::model::{Compiled, whole_steps};
+use crate::model::whole_steps;
 
 /// A time as a count of steps.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,16 +47,16 @@ impl Clock {
         (-1e4 / self.dt).round()
     }
 
-    /// The step of `later` that lies as far in its past as `step` does in this clock's.
+    /// Converts the step of a past event to the clock `later`, keeping the time since the event.
     pub(super) fn translate(self, step: f64, later: Self) -> f64 {
         later.step as f64 - (self.step as f64 - step) * (self.dt / later.dt)
     }
 }
 
-impl<M: Compiled> Body<M> {
+impl<S: Source> Body<S> {
     /// Refuses a `dt` that the intervals of regular statements are no multiples of.
     pub(super) fn check_intervals(&self, dt: f64) -> Result<()> {
-        for regular in M::SPEC.regular {
+        for regular in self.spec().regular {
             let interval = regular.interval.value(&Env { dt, ..self.env() });
             whole_steps(interval, dt, "the interval of regular statements")?;
         }
@@ -65,7 +66,8 @@ impl<M: Compiled> Body<M> {
     /// Moves to another time or `dt`. The time since the last event stays the same.
     pub(super) fn set_clock(&mut self, new: Clock) {
         let old = std::mem::replace(&mut self.clock, new);
-        for column in [Self::LAST_SPIKE, Self::LAST_UPDATE].into_iter().flatten() {
+        let times = [self.layout().last_spike, self.layout().last_update];
+        for column in times.into_iter().flatten() {
             let step = &mut self.columns_mut()[column];
             *step = if *step == old.long_ago() {
                 new.long_ago()
@@ -79,6 +81,6 @@ impl<M: Compiled> Body<M> {
             self.key = derive_key(self.key, old.step);
         }
         self.started = true;
-        self.refresh();
+        self.refresh_uniforms();
     }
 }

@@ -1,7 +1,9 @@
-//! Neurons and synapses that are stepped by hand, with no network, thread or allocation.
+//! Neurons and synapses that are stepped by hand, with no network or thread.
 //!
 //! This suits a few cells in a loop of your own, such as one that also talks to a living neuron.
 //! Step a [`Neuron`] alone, a pair through its [`Synapse`], or any number as a [`Circuit`].
+//! [`AnyNeuron`] and [`AnySynapse`] do the same by name, also for models from text and in `f32`.
+//! A step allocates nothing.
 //!
 //! ```
 //! # #[cfg(feature = "models")] {
@@ -26,18 +28,33 @@
 //! # Ok::<(), neuron_runtime::Error>(())
 //! ```
 //!
-//! A step runs the same kernels in the same order as a [`Network`](crate::Network) of `f64` does.
+//! A step runs the same kernels in the same order as a [`Network`](crate::Network) of its precision.
 //! On a processor with FMA it gives the same bits as populations of one neuron that are joined
 //! without delay. Models with tables or linked variables are refused.
 
-mod body;
+// What the user holds.
+mod any_neuron;
+mod any_synapse;
 mod circuit;
-mod clock;
-mod kernels;
 mod neuron;
-mod ports;
 mod synapse;
 
+// The stepper, which is written once for all of those.
+mod body;
+mod clock;
+mod kernels;
+mod neuron_body;
+mod pass;
+mod ports;
+mod synapse_body;
+
+// Where its descriptions and kernels come from.
+mod dynamic;
+mod macro_code;
+mod source;
+
+pub use any_neuron::AnyNeuron;
+pub use any_synapse::AnySynapse;
 pub use circuit::Circuit;
-pub use neuron::Neuron;
+pub use neuron::{Neuron, NeuronByHand};
 pub use synapse::Synapse;

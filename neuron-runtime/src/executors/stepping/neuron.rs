@@ -2,15 +2,11 @@
 
 use std::fmt;
 
-use neuron_contract::{Access, KernelId, Kind, Place, Refractory, Role};
-use neuron_lanes::random::derive_key;
-
-use super::body::Body;
-use super::circuit::{Circuit, Phase};
-use super::clock::Clock;
-use crate::error::{Result, ensure};
+use super::neuron_body::NeuronBody;
+use super::source::{Source, Typed};
+use crate::error::Result;
+use crate::model::NeuronModel;
 use crate::model::names::{Event, Readable, Shared, Variable};
-use crate::model::{NeuronModel, step_of};
 use crate::units::{Time, Value};
 
 /// One neuron of model `M`, held by value.
@@ -29,15 +25,8 @@ use crate::units::{Time, Value};
 /// ```
 #[derive(Clone)]
 pub struct Neuron<M: NeuronModel> {
-    pub(super) body: Body<M>,
-    /// The last part of a step that it went through.
-    pub(super) phase: Phase,
-    /// For each column, what was added for the next step, and the value without that.
-    input: M::Cells,
-    without_input: M::Cells,
-    pub(super) has_input: bool,
-    /// A fixed refractory period, in steps.
-    period: f64,
+    pub(super) neuron: NeuronBody<Typed<M>>,
+    model: M,
 }
 
 impl<M: NeuronModel> Neuron<M> {
@@ -47,7 +36,7 @@ impl<M: NeuronModel> Neuron<M> {
     /// If a parameter is NaN, or the model has tables, linked variables or start values that depend
     /// on `dt`. Also if it draws random numbers, for which there is [`with_seed`](Self::with_seed).
     pub fn new(model: M) -> Result<Self> {
-        Self::with_key(model, None)
+        Self::make(model, None)
     }
 
     /// Makes a neuron that draws the random numbers of the first neuron in a network with this
@@ -56,26 +45,18 @@ impl<M: NeuronModel> Neuron<M> {
     /// # Errors
     /// As for [`new`](Self::new).
     pub fn with_seed(model: M, seed: u64) -> Result<Self> {
-        Self::with_key(model, Some(derive_key(derive_key(seed, 0), 0)))
+        Self::make(model, Some(seed))
     }
 
-    fn with_key(model: M, key: Option<u64>) -> Result<Self> {
-        let mut neuron = Self {
-            body: Body::new(model, key, Clock::START, Body::run)?,
-            phase: Phase::Rest,
-            input: M::ZEROS,
-            without_input: M::ZEROS,
-            has_input: false,
-            period: 0.0,
-        };
-        neuron.derive();
-        Ok(neuron)
+    fn make(model: M, seed: Option<u64>) -> Result<Self> {
+        let neuron = NeuronBody::new(Typed::SOURCE, model.given(), seed)?;
+        Ok(Self { neuron, model })
     }
 
     /// The present value of a variable or subexpression.
     #[inline]
     pub fn get<T: Value>(&self, name: impl Readable<M, T>) -> T {
-        T::from_si(self.body.read(&name.__binding()))
+        T::from_si(self.neuron.body.read(&name.__binding()))
     }
 
     /// Sets a variable.
@@ -84,11 +65,7 @@ impl<M: NeuronModel> Neuron<M> {
     /// If the value is NaN.
     #[inline]
     pub fn set<T: Value>(&mut self, variable: Variable<M, T>, value: T) -> Result<()> {
-        self.body.set(variable.0, value.to_si())?;
-        if M::SPEC.columns[variable.0].role == Role::Constant {
-            self.derive();
-        }
-        Ok(())
+        self.neuron.set(variable.0, value.to_si())
     }
 
     /// Sets a `(shared)` variable.
@@ -96,9 +73,7 @@ impl<M: NeuronModel> Neuron<M> {
     /// # Errors
     /// If the value is NaN.
     pub fn set_shared<T: Value>(&mut self, variable: Shared<M, T>, value: T) -> Result<()> {
-        self.body.set_shared(variable.0, value.to_si())?;
-        self.derive();
-        Ok(())
+        self.neuron.set_shared(variable.0, value.to_si())
     }
 
     /// Changes parameters, as in `cell.set_parameters(|model| model.tau(5.0 * ms))`.
@@ -106,8 +81,9 @@ impl<M: NeuronModel> Neuron<M> {
     /// # Errors
     /// If a parameter is NaN.
     pub fn set_parameters(&mut self, change: impl FnOnce(M) -> M) -> Result<()> {
-        self.body.set_parameters(change(self.body.model))?;
-        self.derive();
+        let model = change(self.model);
+        self.neuron.set_parameters(model.given())?;
+        self.model = model;
         Ok(())
     }
 
@@ -119,157 +95,65 @@ impl<M: NeuronModel> Neuron<M> {
     /// the model's own equations or regular statements change.
     #[inline]
     pub fn add_input<T: Value>(&mut self, variable: Variable<M, T>, amount: T) -> Result<()> {
-        let (column, amount) = (variable.0, amount.to_si());
-        let name = M::SPEC.columns[column].name;
-        ensure!(
-            Self::takes_input(column),
-            "`{name}` of {} takes no input, since it is not a plain variable that only others change; use `set`",
-            M::SPEC.name
-        );
-        ensure!(amount.is_finite(), "the input to `{name}` is {amount}");
-        self.input.as_mut()[column] += amount;
-        self.has_input = true;
-        Ok(())
+        self.neuron.add_input(variable.0, amount.to_si())
     }
 
     /// Takes one step, and tells whether the neuron spiked in it.
     ///
     /// # Errors
-    /// As for [`Circuit::step`].
+    /// As for [`Circuit::step`](super::Circuit::step).
     #[inline]
     pub fn step(&mut self, dt: Time) -> Result<bool> {
-        Circuit::step(
-            dt,
-            #[inline(always)]
-            |circuit| circuit.neuron(self),
-        )?;
-        Ok(self.spiked())
+        self.neuron.step(dt)
     }
 
     /// Whether it spiked in the last step.
     #[inline]
     pub fn spiked(&self) -> bool {
-        self.had("spike")
+        self.neuron.spiked()
     }
 
     /// Whether a custom event happened in the last step.
     #[inline]
     pub fn fired(&self, event: Event<M>) -> bool {
-        self.body.columns()[M::SPEC.events[event.0].fired] != 0.0
+        self.neuron.fired(event.0)
     }
 
     /// The time that it has reached.
     pub fn time(&self) -> Time {
-        Time::from_si(self.body.clock.seconds())
+        Time::from_si(self.neuron.body.clock.seconds())
     }
 }
 
-impl<M: NeuronModel> Neuron<M> {
-    #[inline(always)]
-    fn takes_input(column: usize) -> bool {
-        let writes = |kernel: Option<KernelId>| {
-            let slots = kernel.map_or(&[][..], |kernel| M::SPEC.kernels[kernel].slots);
-            slots
-                .iter()
-                .any(|slot| slot.place == Place::Own(column) && slot.access != Access::Read)
-        };
-        let (spec, mut regular) = (&M::SPEC.columns[column], M::SPEC.regular.iter());
-        spec.role == Role::Variable
-            && matches!(spec.kind, Kind::Real | Kind::Wide)
-            && !writes(M::SPEC.update)
-            && !regular.any(|regular| writes(regular.statements.kernel))
-    }
+/// A [`Neuron`] or an [`AnyNeuron`](super::AnyNeuron): what an [`AnySynapse`](super::AnySynapse) joins.
+#[expect(private_bounds, reason = "the trait is sealed")]
+pub trait NeuronByHand: Sealed {}
+
+pub(super) trait Sealed {
+    type Source: Source;
+
+    fn body(&self) -> &NeuronBody<Self::Source>;
+    fn body_mut(&mut self) -> &mut NeuronBody<Self::Source>;
+}
+
+impl<M: NeuronModel> NeuronByHand for Neuron<M> {}
+
+impl<M: NeuronModel> Sealed for Neuron<M> {
+    type Source = Typed<M>;
 
     #[inline(always)]
-    pub(super) fn had(&self, name: &str) -> bool {
-        let columns = self.body.columns();
-        M::SPEC
-            .events
-            .iter()
-            .any(|event| columns[event.fired] != 0.0 && event.name == name)
-    }
-
-    /// Works out anew what depends on parameters, constants and `dt`.
-    pub(super) fn derive(&mut self) {
-        self.body.run(M::SPEC.derive);
-        if let Refractory::Period(period) = M::SPEC.refractory {
-            self.period = step_of(period.value(&self.body.env()), self.body.clock.dt);
-        }
-    }
-
-    /// Starts a summed variable afresh, and has it wait for one more term.
-    #[inline(always)]
-    pub(super) fn expect_term(&mut self, column: usize) {
-        self.body.sums.as_mut()[column] = self.input.as_ref()[column];
-        self.body.terms_left.as_mut()[column] += 1.0;
-    }
-
-    #[inline(never)]
-    pub(super) fn apply_input(&mut self) {
-        let inputs = self.input.as_ref().iter().zip(self.without_input.as_mut());
-        for (value, (&input, without)) in self.body.columns_mut().iter_mut().zip(inputs) {
-            if input != 0.0 {
-                (*without, *value) = (*value, *value + input);
-            }
-        }
-    }
-
-    #[inline(never)]
-    pub(super) fn withdraw_input(&mut self) {
-        self.has_input = false;
-        let inputs = self
-            .input
-            .as_mut()
-            .iter_mut()
-            .zip(self.without_input.as_ref());
-        for (value, (input, &without)) in self.body.columns_mut().iter_mut().zip(inputs) {
-            if *input != 0.0 {
-                // Subtracting would leave a rounding error that grows from step to step.
-                *value = if *value == without + *input {
-                    without
-                } else {
-                    *value - *input
-                };
-                *input = 0.0;
-            }
-        }
-    }
-
-    /// Ends a refractory period of fixed length. The update kernel ends any other.
-    #[inline(always)]
-    pub(super) fn recover(&mut self) {
-        if let (Refractory::Period(_), Some(gate), Some(last)) = (
-            &M::SPEC.refractory,
-            Body::<M>::NOT_REFRACTORY,
-            Body::<M>::LAST_SPIKE,
-        ) {
-            let (now, columns) = (self.body.clock.step as f64, self.body.columns_mut());
-            columns[gate] = f64::from(columns[last] < 0.0 || columns[last] + self.period <= now);
-        }
+    fn body(&self) -> &NeuronBody<Typed<M>> {
+        &self.neuron
     }
 
     #[inline(always)]
-    pub(super) fn mark_spike(&mut self) {
-        if self.spiked() {
-            let now = self.body.clock.step as f64;
-            self.body.fill(Body::<M>::LAST_SPIKE, now);
-            self.body.fill(Body::<M>::NOT_REFRACTORY, 0.0);
-        }
-    }
-
-    /// Runs the reset, and then the statements of custom events.
-    #[inline(always)]
-    pub(super) fn react(&mut self) {
-        for event in M::SPEC.events {
-            if self.body.columns()[event.fired] != 0.0 {
-                self.body.run(event.statements);
-            }
-        }
+    fn body_mut(&mut self) -> &mut NeuronBody<Typed<M>> {
+        &mut self.neuron
     }
 }
 
 impl<M: NeuronModel> fmt::Debug for Neuron<M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.body.fmt(f)
+        self.neuron.body.fmt(f)
     }
 }
