@@ -82,7 +82,7 @@ impl AnyNetwork {
         spikes: impl IntoIterator<Item = (usize, Time)>,
     ) -> Result<AnyPopulation> {
         let spikes = self.listed_spikes(count, &mut spikes.into_iter())?;
-        let source = self.add(&AnyModel::of(SpikeSource), count)?;
+        let source = self.add(&AnyModel::in_both_precisions(SpikeSource), count)?;
         self.simulation.edit().state.populations[source.0.id.index].given_spikes = Some(spikes);
         Ok(source)
     }

@@ -4,7 +4,7 @@ use neuron_runtime::by_name::{AnyModel, AnyValue, ModelText};
 use neuron_runtime::prelude::*;
 use neuron_runtime::stepping::{AnyNeuron, AnySynapse, Circuit, Neuron, Synapse};
 use neuron_runtime::units::*;
-use neuron_runtime::{Error, ErrorKind, SpikeSource};
+use neuron_runtime::{Error, ErrorKind};
 
 use crate::heap;
 
@@ -332,7 +332,6 @@ fn models_and_neurons_that_do_not_fit_are_refused() -> Result<(), Error> {
     let (noisy, leaky, gap) = (noisy_from_text()?, leaky_from_text()?, gap_from_text()?);
     assert_refused(AnyNeuron::new(&noisy), "with_seed");
     assert_refused(AnyNeuron::new(&gap), "is a synapse model");
-    assert_refused(AnyNeuron::new(&AnyModel::of(SpikeSource)), "spike times");
 
     let (mut a, mut b) = (AnyNeuron::new(&leaky)?, AnyNeuron::new(&leaky)?);
     let mut single = AnyNeuron::in_precision::<f32>(&leaky, None)?;

@@ -71,3 +71,29 @@ fn on_post_is_put_off_unless_delays_differ() -> Outcome {
     );
     Ok(())
 }
+
+#[test]
+fn on_post_that_reads_no_source_reaches_its_own_target() -> Outcome {
+    let cell = neuron(&[("equations", "x : 1"), ("threshold", "rand() < 0.1")]);
+    let model = synapse(&[
+        ("post", "x : 1"),
+        ("equations", "seen : 1"),
+        ("on_post", "seen += 1; x += seen"),
+    ]);
+    let outcomes = when_shared_out::<f64, _>(|builder| {
+        let mut net = builder.build()?.into_any();
+        let cells = net.add(&cell, 300)?;
+        net.connect(cells.slice(..3), cells, &model, &Connect::all_to_all())?;
+        let spikes = net.record_spikes(cells)?;
+        net.run(5.0 * ms)?;
+        Ok((net.rank(), net[spikes].counts(), net.read(cells, "x")?))
+    });
+    for (_, counts, found) in outcomes.into_iter().filter(|(rank, ..)| *rank == 0) {
+        let sums = counts
+            .iter()
+            .map(|count| (3 * count * (count + 1) / 2) as f64);
+        assert_eq!(found, sums.collect::<Vec<_>>());
+        assert!(found.iter().sum::<f64>() > 1000.0);
+    }
+    Ok(())
+}

@@ -1,7 +1,9 @@
 //! The API by name, and models and expressions from text.
 
+mod by_hand;
 mod deliveries;
 mod expressions;
+mod kernels;
 mod memory;
 mod mistakes;
 mod mixed;
