@@ -88,6 +88,8 @@ pub struct FormulaSpec<'a> {
     pub kind: Kind,
     /// Its kernel, which has one slot at [`Place::Output`].
     pub kernel: &'a KernelSpec<'a>,
+    /// The model's own columns that it depends on. A kernel that formulas share loads more.
+    pub columns: &'a [usize],
 }
 
 /// What a name of a model stands for.
@@ -321,6 +323,15 @@ impl<'a> ModelSpec<'a> {
                 let formula = &self.formulas[index];
                 (formula.name, formula.unit, formula.kind)
             }
+        }
+    }
+
+    /// The model's own columns that a value depends on.
+    pub fn columns_behind(&self, binding: Binding) -> Vec<usize> {
+        match binding {
+            Binding::Column(column) => vec![column],
+            Binding::Shared(_) => Vec::new(),
+            Binding::Formula(formula) => self.formulas[formula].columns.to_vec(),
         }
     }
 

@@ -139,6 +139,7 @@ impl<'a> Builder<'a> {
                 kernel: formula
                     .choice
                     .map_or(kernel, |choice| self.with_choice(kernel, choice)),
+                columns: &formula.columns,
             }
         })
     }

@@ -228,7 +228,7 @@ impl AnyNetwork {
             Object::Projection(projection) => return read_synapses(state, projection, binding),
         };
         let neurons = &state.populations[population];
-        (neurons.instance.columns_behind(binding).into_iter())
+        (neurons.instance.spec().columns_behind(binding).into_iter())
             .try_for_each(|column| neurons.check_link(column))?;
         read_neurons(&state.populations, population, binding, state.step, members)
     }

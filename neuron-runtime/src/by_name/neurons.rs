@@ -87,7 +87,7 @@ impl AnyNetwork {
                 format!("`{value}` of {}", theirs.instance.name),
             ]
         })?;
-        let is_chained = (theirs.instance.columns_behind(source).iter())
+        let is_chained = (their_spec.columns_behind(source).iter())
             .any(|&column| their_spec.columns[column].role == Role::Linked);
         ensure!(!is_chained, Unsupported: "`{variable}` cannot be linked to `{value}`, which depends on a link itself");
 

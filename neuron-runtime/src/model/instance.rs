@@ -147,17 +147,6 @@ impl Instance {
         self.spec().columns.iter().map(column).collect()
     }
 
-    /// The model's own columns that a value is read from.
-    pub(crate) fn columns_behind(&self, binding: Binding) -> Vec<usize> {
-        match binding {
-            Binding::Column(column) => vec![column],
-            Binding::Shared(_) => Vec::new(),
-            Binding::Formula(formula) => {
-                self.spec().formulas[formula].kernel.own_columns().collect()
-            }
-        }
-    }
-
     /// Refuses a subexpression of a macro's model that the program has not compiled.
     pub(crate) fn check_code(&self, binding: Binding) -> Result<()> {
         let Binding::Formula(formula) = binding else {

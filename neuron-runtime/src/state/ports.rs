@@ -24,6 +24,8 @@ struct Origin {
     column: usize,
     /// Whether it is read at another neuron, through a link.
     linked: bool,
+    /// Whether the value depends on it. A kernel that subexpressions share loads the others' too.
+    matters: bool,
 }
 
 /// The columns that a neuron value is read from and that may change during a run.
@@ -40,6 +42,7 @@ fn origins(populations: &[Neurons], population: usize, binding: Binding) -> Vec<
                 population,
                 column,
                 linked: false,
+                matters: true,
             }],
             (_, Some(link)) => origins(populations, link.population, link.source)
                 .into_iter()
@@ -49,11 +52,18 @@ fn origins(populations: &[Neurons], population: usize, binding: Binding) -> Vec<
                 })
                 .collect(),
         },
-        Binding::Formula(formula) => (neurons.instance.spec().formulas[formula]
-            .kernel
-            .own_columns())
-        .flat_map(|column| origins(populations, population, Binding::Column(column)))
-        .collect(),
+        Binding::Formula(formula) => {
+            let formula = &neurons.instance.spec().formulas[formula];
+            let of_column = |column| {
+                let mut found = origins(populations, population, Binding::Column(column));
+                let matters = formula.columns.contains(&column);
+                found
+                    .iter_mut()
+                    .for_each(|origin| origin.matters &= matters);
+                found
+            };
+            formula.kernel.own_columns().flat_map(of_column).collect()
+        }
     }
 }
 
@@ -254,6 +264,7 @@ impl Synapses {
         check_writes(spec, owner, |port| {
             let population = population(spec.ports[port].side);
             let origins = origins(populations, population, self.bindings[port]).into_iter();
+            let origins = origins.filter(|origin| origin.matters);
             (origins.map(|origin| (origin.population, origin.column))).collect()
         })
     }

@@ -234,3 +234,25 @@ fn wrong_handles_and_sizes() {
     let foreign = rig.net.pairs(other.synapses).unwrap_err();
     assert_eq!(foreign.kind(), ErrorKind::ForeignHandle);
 }
+
+#[test]
+fn a_far_link_of_a_chain_depends_only_on_what_it_reads() -> Outcome {
+    let links: String = (1..20)
+        .map(|at| format!("s{at} = s{} + 1 : 1\n", at - 1))
+        .collect();
+    let equations = format!("s0 : 1\nx : 1\n{links}mixed = s19 + x : 1");
+    let cell = neuron(&[("equations", &equations), ("threshold", "t == 0*ms")]);
+    let model = synapse(&[
+        ("post", "x : 1\nseen : 1"),
+        ("equations", "w : 1"),
+        ("on_pre", "x += 1; w = seen"),
+    ]);
+    let (mut net, rule) = (network(), Connect::one_to_one());
+    let cells = net.add(&cell, 1)?;
+    let stale = net.connect(cells, cells, &model.bind("seen", "mixed")?, &rule);
+    assert_refused(stale, "depend on the same");
+    let synapses = net.connect(cells, cells, &model.bind("seen", "s19")?, &rule)?;
+    net.run(1.0 * ms)?;
+    assert_eq!(net.read(synapses, "w")?, [19.0]);
+    Ok(())
+}

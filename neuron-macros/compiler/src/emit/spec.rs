@@ -139,9 +139,12 @@ fn common_spec(model: &Model, program: &Program) -> TokenStream {
     let is_synapse = model.kind == ModelKind::Synapse;
     let formulas = program.formulas.iter().enumerate().map(|(at, formula)| {
         let (name, unit, kernel) = (&formula.name, unit(formula.dimension), formula_type(at));
-        let kind = variant(formula.kind);
+        let (kind, columns) = (variant(formula.kind), &formula.columns);
         quote! {
-            __p::FormulaSpec { name: #name, unit: #unit, kind: __p::Kind::#kind, kernel: <#kernel as __p::Kernel>::SPEC }
+            __p::FormulaSpec {
+                name: #name, unit: #unit, kind: __p::Kind::#kind,
+                kernel: <#kernel as __p::Kernel>::SPEC, columns: &[#(#columns),*],
+            }
         }
     });
     let (columns, shared) = (

@@ -50,12 +50,13 @@ struct Readable {
     dimension: Dimension,
 }
 
-/// What a kernel needs from outside its model's own state, so that the runtime may refuse to run it.
+/// What a value is read from.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Need {
     Table(usize),
     RustFunction(usize),
-    LinkOrPort(Place),
+    Port(usize),
+    Column(usize),
 }
 
 /// What formulas must have in common to share a kernel.
@@ -63,6 +64,7 @@ enum Need {
 struct Likeness {
     kind: Kind,
     class: Class,
+    /// The needs from outside the model's own state, for which the runtime may refuse a kernel.
     needs: BTreeSet<Need>,
 }
 
@@ -86,7 +88,9 @@ impl Context<'_> {
             let likeness = is_far.then(|| Likeness {
                 kind,
                 class: self.graph.facts(readable.value).class,
-                needs: needs[readable.value.index()].clone(),
+                needs: (needs[readable.value.index()].iter().copied())
+                    .filter(|&need| self.is_from_outside(need))
+                    .collect(),
             });
             let alike = groups
                 .iter()
@@ -107,16 +111,24 @@ impl Context<'_> {
                 dimension: readable.dimension,
                 kernel,
                 choice: is_far.then_some(groups[kernel].values.len()),
+                columns: Vec::new(),
             });
             groups[kernel].values.push(readable.value);
         }
-        (
-            formulas,
-            groups
-                .iter()
-                .map(|group| self.group_kernel(group))
-                .collect(),
-        )
+        let kernels: Vec<_> = groups.iter().map(|it| self.group_kernel(it)).collect();
+        for formula in &mut formulas {
+            let value = formula.choice.map(|at| groups[formula.kernel].values[at]);
+            let is_needed = |&column: &usize| {
+                value.is_none_or(|value| needs[value.index()].contains(&Need::Column(column)))
+            };
+            let loaded = kernels[formula.kernel].slots.iter();
+            let own = loaded.filter_map(|slot| match slot.place {
+                Place::Own(column) => Some(column),
+                _ => None,
+            });
+            formula.columns = own.filter(is_needed).collect();
+        }
+        (formulas, kernels)
     }
 
     fn readables(&mut self) -> Vec<Readable> {
@@ -193,12 +205,14 @@ impl Context<'_> {
         match self.graph.op(value) {
             Op::Table(table) => Some(Need::Table(table)),
             Op::Call(function) => Some(Need::RustFunction(function)),
-            Op::Load(place @ Place::Port(_)) => Some(Need::LinkOrPort(place)),
-            Op::Load(place @ Place::Own(column)) if self.columns[column].role == Role::Linked => {
-                Some(Need::LinkOrPort(place))
-            }
+            Op::Load(Place::Port(port)) => Some(Need::Port(port)),
+            Op::Load(Place::Own(column)) => Some(Need::Column(column)),
             _ => None,
         }
+    }
+
+    fn is_from_outside(&self, need: Need) -> bool {
+        !matches!(need, Need::Column(column) if self.columns[column].role != Role::Linked)
     }
 
     fn group_kernel(&mut self, group: &Group) -> Kernel {

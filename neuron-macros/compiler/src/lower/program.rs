@@ -112,6 +112,8 @@ pub struct Formula {
     pub kernel: usize,
     /// If formulas share that kernel, what its first uniform must be before its `per_run` runs.
     pub choice: Option<usize>,
+    /// The model's own columns that it depends on.
+    pub columns: Vec<usize>,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -134,11 +134,7 @@ pub(super) fn check_ports(
 
 /// The columns that a neuron's value is read from, without the constant ones.
 fn variables_behind(neuron: &ModelSpec<'_>, binding: Binding) -> Vec<usize> {
-    let mut columns = match binding {
-        Binding::Column(column) => vec![column],
-        Binding::Shared(_) => Vec::new(),
-        Binding::Formula(formula) => neuron.formulas[formula].kernel.own_columns().collect(),
-    };
+    let mut columns = neuron.columns_behind(binding);
     columns.retain(|&it| !matches!(neuron.columns[it].role, Role::Constant | Role::Derived));
     columns
 }
