@@ -42,6 +42,7 @@ pub struct Members<'a> {
     /// The target of each synapse. For neurons these are zeros.
     pub j: &'a [i32],
     /// How many synapses before each join the same pair.
+    #[cfg_attr(not(feature = "text"), expect(dead_code, reason = "only text draws"))]
     pub(crate) twin: &'a [i32],
     /// The key of any random numbers.
     #[cfg_attr(not(feature = "text"), expect(dead_code, reason = "only text draws"))]
