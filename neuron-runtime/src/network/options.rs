@@ -64,7 +64,8 @@ impl<'a, R: Real> RunOptions<'a, R> {
         Self(self.0.progress())
     }
 
-    /// Measures the time that each population and projection takes, for [`RunReport::profile`].
+    /// Measures the time that each population and projection takes, for
+    /// [`RunReport::profile`](crate::RunReport::profile).
     pub fn profile(self) -> Self {
         Self(self.0.profile())
     }

@@ -108,7 +108,7 @@ pub struct Formula {
     pub(crate) ty: Type,
     pub kind: Kind,
     pub dimension: Dimension,
-    /// A position in [`Program::formula_kernels`].
+    /// A position among the kernels of the formulas.
     pub kernel: usize,
     /// If formulas share that kernel, what its first uniform must be before its `per_run` runs.
     pub choice: Option<usize>,
