@@ -177,6 +177,7 @@ pub mod __private {
     pub use neuron_lanes as lanes;
 
     pub use crate::cluster::{Ranks, threads::on_ranks};
+    pub use crate::column::SharedColumn;
     pub use crate::executors::device::interface as offload;
     pub use crate::model::names::*;
     pub use crate::model::{Compiled, TypedBinding};

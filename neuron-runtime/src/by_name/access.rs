@@ -6,7 +6,7 @@ use neuron_contract::{Binding, Format, Precision};
 
 use super::expression::Subject;
 use super::{AnyGroup, AnyNetwork, AnyPopulation, AnySlice, AnyTable, AnyValue, AnyValues};
-use crate::column::Column;
+use crate::column::{Column, SharedColumn};
 use crate::error::{Error, ErrorKind, Result, ensure};
 use crate::gather::{read_neurons, read_synapses};
 use crate::model::Instance;
@@ -175,6 +175,16 @@ impl AnyNetwork {
             Format::I32 => AnySlice::I32(&column.slice()[range]),
             Format::Bool | Format::Bits => AnySlice::Bool(&column.slice()[range]),
         })
+    }
+
+    /// The simulator's own memory for a variable. It stays in place through runs and restores.
+    ///
+    /// It is for bindings to other languages, and no part of the API. Whoever reads or writes it
+    /// must keep out of the way of the network's calls, and must not write to a constant.
+    #[doc(hidden)]
+    pub fn __share(&self, neurons: AnyPopulation, variable: &str) -> Result<SharedColumn> {
+        let (population, column, range) = self.locate(neurons, variable)?;
+        Ok(self.state().populations[population].columns[column].share(range))
     }
 
     /// A variable's column in the precision of the network, and where these neurons lie in it.

@@ -31,6 +31,23 @@ impl Checkpoint {
         let state = &self.snapshot.state;
         Time::from_si(state.step as f64 * state.setup.dt)
     }
+
+    /// What [`store_to`](crate::Network::store_to) would have written, for
+    /// [`AnyNetwork::restore_bytes`].
+    ///
+    /// # Errors
+    /// If it holds one rank's share of a network, or memory runs out.
+    pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        let Snapshot { state, followed } = &*self.snapshot;
+        ensure!(
+            !state.setup.ranks.are_several(),
+            Unsupported: "it holds one rank's share of another network; use `store_to` and `restore_from`"
+        );
+        let mut bytes = InMemory(Vec::new());
+        checkpoint::write(state, followed, &mut bytes)
+            .map_err(|cause| Error::new(ErrorKind::TooLarge, cause.to_string()))?;
+        Ok(bytes.0)
+    }
 }
 
 impl fmt::Debug for Checkpoint {
@@ -72,12 +89,19 @@ impl AnyNetwork {
         (self.restore_file(path)).map_err(|cause| refusal(&path.display(), &cause))
     }
 
+    /// As [`restore_from`](Self::restore_from), with the contents of the file.
+    pub fn restore_bytes(&mut self, bytes: &[u8]) -> Result<()> {
+        (self.read_checkpoint(&mut Cursor::new(bytes)))
+            .map_err(|cause| refusal(&"the checkpoint", &cause))
+    }
+
     /// As [`Network::set_seed`](crate::Network::set_seed).
     pub fn set_seed(&mut self, seed: u64) {
         self.simulation.edit().state.reseed(seed);
     }
 
-    fn restore_snapshot(&mut self, Checkpoint { network, snapshot }: &Checkpoint) -> Result<()> {
+    fn restore_snapshot(&mut self, checkpoint: &Checkpoint) -> Result<()> {
+        let Checkpoint { network, snapshot } = checkpoint;
         Outline::of(&snapshot.state).ensure_matches(self.state())?;
         if *network == self.id {
             let state = self
@@ -87,15 +111,8 @@ impl AnyNetwork {
                 .agree(Call::Load, snapshot.state.try_clone())?;
             return self.adopt(state, &snapshot.followed);
         }
-        ensure!(
-            !snapshot.state.setup.ranks.are_several(),
-            Unsupported: "it holds one rank's share of another network; use `store_to` and `restore_from`"
-        );
         // Another network may have other threads, instructions and types of model.
-        let mut bytes = InMemory(Vec::new());
-        checkpoint::write(&snapshot.state, &snapshot.followed, &mut bytes)
-            .map_err(|cause| Error::new(ErrorKind::TooLarge, cause.to_string()))?;
-        self.read_checkpoint(&mut Cursor::new(bytes.0))
+        self.read_checkpoint(&mut Cursor::new(checkpoint.to_bytes()?))
     }
 
     /// As [`Network::store_to`](crate::Network::store_to).
@@ -144,6 +161,14 @@ impl AnyNetwork {
         }
         let edit = self.simulation.edit();
         edit.monitors.rewind(&state, followed);
+        for (new, old) in state
+            .populations
+            .iter_mut()
+            .zip(&mut edit.state.populations)
+        {
+            let columns = new.columns.iter_mut().zip(&mut old.columns);
+            columns.for_each(|(new, old)| new.take_place_of(old));
+        }
         *edit.state = state;
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use neuron_contract::{Binding, Kind, ModelSpec, Role};
 
-use super::{AnyGroup, AnyNetwork};
+use super::{AnyGroup, AnyModel, AnyNetwork};
 use crate::error::Result;
 use crate::model::lookup::unknown;
 
@@ -16,6 +16,8 @@ pub struct Declaration {
     pub value_type: ValueType,
     /// How it is set and read.
     pub role: NameRole,
+    /// Whether it is declared `(constant)`, so that other values may be derived from it.
+    pub is_constant: bool,
 }
 
 /// The values that a name can take.
@@ -61,16 +63,52 @@ impl AnyNetwork {
     }
 }
 
+impl AnyModel {
+    /// Each of its variables, subexpressions, parameters and tables.
+    pub fn declarations(&self) -> Vec<(&str, Declaration)> {
+        declarations(self.spec())
+    }
+
+    /// The entries of `pre:` and then of `post:`, as `v_pre` or `v_post`: see [`bind`](Self::bind).
+    pub fn entries(&self) -> Vec<String> {
+        let ports = self.spec().ports.iter();
+        (ports.map(|port| format!("{}_{}", port.name, port.side.name()))).collect()
+    }
+
+    /// The name of its integration method.
+    pub fn method(&self) -> &str {
+        self.spec().method
+    }
+
+    /// As [`Model::listing`](crate::Model::listing).
+    pub fn listing(&self) -> &str {
+        self.spec().listing
+    }
+}
+
 fn declarations<'a>(spec: &'a ModelSpec<'a>) -> Vec<(&'a str, Declaration)> {
     let declare = |exponents, value_type, role| Declaration {
         exponents,
         value_type,
         role,
+        is_constant: false,
     };
     let values = spec.names().map(|(name, binding)| {
         let (_, unit, kind) = spec.describe(binding);
         let role = role_of(spec, binding);
-        (name, declare(unit.exponents, type_of(kind), role))
+        let is_constant = match binding {
+            Binding::Column(column) => spec.columns[column].role == Role::Constant,
+            Binding::Shared(index) => spec.shared[index].role == Role::Constant,
+            Binding::Formula(_) => false,
+        };
+        let declared = declare(unit.exponents, type_of(kind), role);
+        (
+            name,
+            Declaration {
+                is_constant,
+                ..declared
+            },
+        )
     });
     let parameters = spec.parameters.iter().map(|it| {
         let value_type = match it.is_boolean {

@@ -11,6 +11,8 @@ use crate::units::Time;
 
 type Callback<'a, N> = Box<dyn FnMut(&mut N) -> Result<ControlFlow<()>> + 'a>;
 
+type Watcher<'a> = Box<dyn FnMut(Time) -> ControlFlow<()> + 'a>;
+
 /// As [`RunOptions`](crate::RunOptions), with callbacks that get an [`AnyNetwork`].
 pub type AnyRunOptions<'a> = Options<'a, AnyNetwork>;
 
@@ -19,6 +21,7 @@ pub type AnyRunOptions<'a> = Options<'a, AnyNetwork>;
 pub struct Options<'a, N> {
     /// Each with its interval in seconds.
     pub(super) callbacks: Vec<(f64, Callback<'a, N>)>,
+    pub(super) watcher: Option<Watcher<'a>>,
     /// The interval and the speed.
     pub(super) pace: Option<(f64, f64)>,
     pub(super) progress: bool,
@@ -30,6 +33,7 @@ impl<'a, N> Options<'a, N> {
     pub fn new() -> Self {
         Self {
             callbacks: Vec::new(),
+            watcher: None,
             pace: None,
             progress: false,
             profile: false,
@@ -43,6 +47,12 @@ impl<'a, N> Options<'a, N> {
         callback: impl FnMut(&mut N) -> Result<ControlFlow<()>> + 'a,
     ) -> Self {
         self.callbacks.push((interval.to_si(), Box::new(callback)));
+        self
+    }
+
+    /// As [`RunOptions::watch`](crate::RunOptions::watch).
+    pub fn watch(mut self, watcher: impl FnMut(Time) -> ControlFlow<()> + 'a) -> Self {
+        self.watcher = Some(Box::new(watcher));
         self
     }
 
@@ -87,7 +97,7 @@ impl<N> fmt::Debug for Options<'_, N> {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct RunReport {
-    /// Whether a callback returned `Break`.
+    /// Whether a callback or the watcher returned `Break`.
     pub stopped: bool,
     /// How many intervals of a [paced](crate::RunOptions::paced) run ended after they were due.
     pub missed_deadlines: u64,

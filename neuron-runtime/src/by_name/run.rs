@@ -81,7 +81,9 @@ fn run_in_pieces<N: HasNetwork>(
     );
 
     // Getting ready takes time, which is not to count against the first deadline.
-    net.network().simulation.run_toward(goal, start, &|_| {})?;
+    net.network()
+        .simulation
+        .run_toward(goal, start, &mut |_| ControlFlow::Continue(()))?;
     let mut report = RunReport::default();
     while net.network().steps() < end && !report.stopped {
         let from = net.network().steps();
@@ -90,9 +92,21 @@ fn run_in_pieces<N: HasNetwork>(
             .map(|&interval| (from + 1).next_multiple_of(interval));
         let deadline = pacer.as_mut().map(|pacer| from + pacer.steps_to_deadline());
         let to = stops.chain(deadline).fold(end, u64::min);
-        net.network()
-            .simulation
-            .run_toward(goal, to, &|step| progress.reach(step))?;
+        let mut observe = |step| {
+            progress.reach(step);
+            if let Some(watcher) = &mut options.watcher {
+                let flow = watcher(Time::from_si(step as f64 * setup.dt));
+                report.stopped = setup.ranks.any(Call::Run, flow.is_break());
+            }
+            match report.stopped {
+                true => ControlFlow::Break(()),
+                false => ControlFlow::Continue(()),
+            }
+        };
+        (net.network().simulation).run_toward(goal, to, &mut observe)?;
+        if net.network().steps() < to {
+            break;
+        }
         if let Some(late) = pacer
             .as_mut()
             .and_then(|pacer| pacer.wait(to - from, to == end))

@@ -8,6 +8,7 @@ mod view;
 use std::alloc::{self, Layout};
 use std::marker::PhantomData;
 use std::ptr::NonNull;
+use std::sync::Arc;
 use std::{fmt, slice};
 
 pub(crate) use neuron_contract::{Format, GROUP};
@@ -43,10 +44,30 @@ stored! {
     bool, Bool, |value| value != 0.0;
 }
 
+/// A block of the heap, which is freed when neither a column nor a [`SharedColumn`] needs it.
+#[derive(Debug)]
+struct Allocation(NonNull<u8>, Layout);
+
+// SAFETY: it gives no access to the memory, and only frees it.
+unsafe impl Send for Allocation {}
+// SAFETY: as for `Send`.
+unsafe impl Sync for Allocation {}
+
+/// Keeps the memory of a column alive, for another language to look at.
+#[derive(Debug)]
+pub struct SharedColumn {
+    _allocation: Arc<Allocation>,
+    /// The address of the first element, with its provenance exposed.
+    pub address: usize,
+    /// The number of elements.
+    pub len: usize,
+    /// Their type.
+    pub format: Format,
+}
+
 /// Zeroed memory for `len` values, with padding so that a vector may start at any of them.
 pub struct Column {
-    allocation: NonNull<u8>,
-    layout: Layout,
+    allocation: Arc<Allocation>,
     /// The first element.
     start: *mut u8,
     format: Format,
@@ -83,8 +104,7 @@ impl Column {
         let start = start.wrapping_add(offset.wrapping_sub(start.addr()) % alignment);
         prefer_huge_pages(start, bytes);
         Ok(Self {
-            allocation,
-            layout,
+            allocation: Arc::new(Allocation(allocation, layout)),
             start,
             format,
             len,
@@ -182,6 +202,24 @@ impl Column {
         Ok(copy)
     }
 
+    pub(crate) fn share(&self, elements: std::ops::Range<usize>) -> SharedColumn {
+        let (len, view) = (elements.len(), self.view().skip(elements.start));
+        SharedColumn {
+            _allocation: Arc::clone(&self.allocation),
+            address: view.address(self.format, len).expose_provenance(),
+            len,
+            format: self.format,
+        }
+    }
+
+    /// Moves its values into the memory of the column that it replaces, if that has been shared.
+    pub(crate) fn take_place_of(&mut self, old: &mut Self) {
+        if Arc::strong_count(&old.allocation) > 1 {
+            old.copy_groups(self, 0..padded(self.len));
+            std::mem::swap(self, old);
+        }
+    }
+
     /// A new column of the values at `indices`.
     pub(crate) fn select(&self, indices: &[u32]) -> Result<Self> {
         let selected = Self::zeroed(self.format, indices.len())?;
@@ -201,10 +239,10 @@ impl Clone for Column {
     }
 }
 
-impl Drop for Column {
+impl Drop for Allocation {
     fn drop(&mut self) {
         // SAFETY: it was allocated with this layout.
-        unsafe { alloc::dealloc(self.allocation.as_ptr(), self.layout) }
+        unsafe { alloc::dealloc(self.0.as_ptr(), self.1) }
     }
 }
 

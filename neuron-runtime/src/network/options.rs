@@ -50,6 +50,26 @@ impl<'a, R: Real> RunOptions<'a, R> {
         Self(self.0.every(interval, callback))
     }
 
+    /// Tells `watcher` the time that has been reached, many times in each second of the wall clock.
+    /// If it returns `Break`, the run stops there. Unlike a callback, it does not slow the run.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    /// use neuron_runtime::{prelude::*, units::*};
+    ///
+    /// neuron_model! { struct Leak { equations: { dv/dt = -v/(10*ms) : volt; }, } }
+    ///
+    /// let mut net = Network::<f64>::builder().build()?;
+    /// net.add(Leak::default(), 100)?;
+    /// let impatient = RunOptions::new().watch(|_| ControlFlow::Break(()));
+    /// assert!(net.run_with(1e6 * second, impatient)?.stopped);
+    /// assert!(net.time() < 1e6 * second);
+    /// # Ok::<(), neuron_runtime::Error>(())
+    /// ```
+    pub fn watch(self, watcher: impl FnMut(Time) -> ControlFlow<()> + 'a) -> Self {
+        Self(self.0.watch(watcher))
+    }
+
     /// Keeps to the wall clock: after each `interval` of simulated time, and before the callbacks,
     /// waits until that time is due. A `speed` of 1 is real time, and 0.5 half as fast.
     ///

@@ -1,5 +1,7 @@
 //! Takes a simulation through its steps.
 
+use std::ops::ControlFlow;
+
 use super::Simulation;
 use crate::cluster::Call;
 use crate::error::{Result, ensure};
@@ -13,6 +15,9 @@ const WORTH_CHECKING_SYNAPSES: u64 = 1000;
 /// A duration may exceed whole steps by this part of one without taking another, as in Brian2.
 const ROUNDING: f64 = 1e-4;
 
+/// Is told the step that each segment reaches, and may end the run there.
+type Observer<'a> = &'a mut dyn FnMut(u64) -> ControlFlow<()>;
+
 /// The end of a run.
 #[derive(Clone, Copy)]
 pub(crate) struct Goal {
@@ -24,7 +29,7 @@ pub(crate) struct Goal {
 impl Simulation {
     pub(crate) fn run(&mut self, seconds: f64) -> Result<()> {
         let (start, goal) = (self.state.step, self.goal_after(seconds)?);
-        self.run_toward(goal, goal.step, &|_| {})?;
+        self.run_toward(goal, goal.step, &mut |_| ControlFlow::Continue(()))?;
         self.check(goal.step - start)
     }
 
@@ -56,7 +61,7 @@ impl Simulation {
         &mut self,
         goal: Goal,
         limit: u64,
-        observe: &dyn Fn(u64),
+        observe: Observer<'_>,
     ) -> Result<()> {
         let start = self.state.step;
         let outcome = self.run_observed(limit, observe);
@@ -78,12 +83,12 @@ impl Simulation {
     }
 
     pub(crate) fn step(&mut self) -> Result<()> {
-        self.run_observed(self.state.step + 1, &|_| {})
+        self.run_observed(self.state.step + 1, &mut |_| ControlFlow::Continue(()))
     }
 
     /// Runs segment after segment, and tells `observe` of the step that each reaches. Whatever it
     /// returns, every variable is then up to date.
-    fn run_observed(&mut self, limit: u64, observe: &dyn Fn(u64)) -> Result<()> {
+    fn run_observed(&mut self, limit: u64, observe: Observer<'_>) -> Result<()> {
         ensure!(
             !self.state.torn,
             "a panic or a failure of the GPU has left the network in the middle of a step, so it cannot go on"
@@ -122,7 +127,9 @@ impl Simulation {
                 outcome = outcome.and(self.streams.drain(monitors));
             }
             outcome = state.setup.ranks.agree(Call::Run, outcome);
-            observe(state.step);
+            if observe(state.step).is_break() {
+                break;
+            }
         }
         outcome = outcome.and(executor.settle(state));
         share_neurons(state);

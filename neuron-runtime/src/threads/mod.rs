@@ -9,7 +9,7 @@ mod spin;
 pub(crate) mod tuner;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -40,7 +40,8 @@ pub(crate) struct Team {
     /// The most threads that it will use.
     pub(crate) size: usize,
     pub(crate) staffing: Staffing,
-    pool: OnceLock<ThreadPool>,
+    /// With the process that started it, since the child of a fork has none of its threads.
+    pool: Mutex<Option<(u32, Arc<ThreadPool>)>>,
     ranks: Ranks,
 }
 
@@ -57,7 +58,7 @@ impl Team {
         Self {
             size,
             staffing,
-            pool: OnceLock::new(),
+            pool: Mutex::new(None),
             ranks: Ranks::ALONE,
         }
     }
@@ -88,9 +89,12 @@ impl Team {
         Ok(())
     }
 
-    fn pool(&self) -> Result<&ThreadPool> {
-        if let Some(pool) = self.pool.get() {
-            return Ok(pool);
+    fn pool(&self) -> Result<Arc<ThreadPool>> {
+        let (mut slot, process) = (lock(&self.pool), std::process::id());
+        // Dropping an inherited pool could wait for a lock that a vanished thread holds.
+        std::mem::forget(slot.take_if(|(starter, _)| *starter != process));
+        if let Some((_, pool)) = &*slot {
+            return Ok(Arc::clone(pool));
         }
         let bytes = (self.size - 1) * STACK_BYTES;
         let what = format!("the stacks of {} threads", self.size);
@@ -107,7 +111,7 @@ impl Team {
                 );
                 Error::new(ErrorKind::TooLarge, message)
             })?;
-        Ok(self.pool.get_or_init(|| pool))
+        Ok(Arc::clone(&slot.insert((process, Arc::new(pool))).1))
     }
 
     /// Calls `work(0)` on this thread and `work(1)` to `work(workers - 1)` on others, all at once.

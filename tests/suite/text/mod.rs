@@ -1,5 +1,6 @@
 //! The API by name, and models and expressions from text.
 
+mod bindings;
 mod by_hand;
 mod deliveries;
 mod expressions;

@@ -6,6 +6,7 @@ use std::path::Path;
 use super::number::{DecimalMark, Number, is_number};
 use super::{Cells, Column, Contents, Fault, Header, excerpt, format};
 use crate::error::{Error, ErrorKind, Result};
+use crate::model::AnyValue;
 use crate::units::Value;
 
 /// The names under which the unnamed row numbers of pandas and R can be asked for.
@@ -151,6 +152,18 @@ impl DataFile {
         self.quantities(self.column(column.into())?, unit)
     }
 
+    /// As [`values`](Self::values), in SI units, for a unit that is known only at run time.
+    ///
+    /// # Errors
+    /// As [`values`](Self::values).
+    pub fn any_values<'a>(
+        &self,
+        column: impl Into<ColumnKey<'a>>,
+        unit: AnyValue,
+    ) -> Result<Vec<f64>> {
+        self.quantities(self.column(column.into())?, unit)
+    }
+
     /// A column of indices or identifiers, with all 64 bits.
     ///
     /// # Errors
@@ -159,14 +172,19 @@ impl DataFile {
         self.convert(self.column(column.into())?, Number::whole)
     }
 
-    pub(super) fn quantities<T: Value>(&self, column: &Column, unit: T) -> Result<Vec<T>> {
+    pub(super) fn quantities<T: Value>(
+        &self,
+        column: &Column,
+        unit: impl Into<AnyValue>,
+    ) -> Result<Vec<T>> {
+        let unit = unit.into();
         let in_heading =
             |cause| self.error(format!("has a column {} where {cause}", self.label(column)));
         let scale = column
             .heading
-            .scale(T::EXPONENTS)
+            .scale(unit.exponents)
             .map_err(in_heading)?
-            .unwrap_or(unit.to_si());
+            .unwrap_or(unit.si);
         self.convert(column, |number| match number.value() * scale {
             value if !value.is_finite() => Err(format!("{value} is not a finite number")),
             value if T::from_si(value).to_si() != value => Err(format!(

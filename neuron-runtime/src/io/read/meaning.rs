@@ -8,6 +8,7 @@ use super::{Cells, Column, DataFile, Doubt, Header, Identifiers, NAMES_HINT, exc
 use crate::Table;
 use crate::error::Result;
 use crate::limits::MAX_NEURONS;
+use crate::model::AnyValue;
 use crate::units::{Time, Value};
 
 impl DataFile {
@@ -95,6 +96,18 @@ impl DataFile {
     /// # Errors
     /// If there is not just one column of values, a cell is not a number, or the times differ.
     pub fn table<T: Value>(&self, interval: Time, unit: T) -> Result<Table<T>> {
+        self.table_in(interval, unit.into())
+    }
+
+    /// As [`table`](Self::table), in SI units, for a unit that is known only at run time.
+    ///
+    /// # Errors
+    /// As [`table`](Self::table).
+    pub fn any_table(&self, interval: Time, unit: AnyValue) -> Result<Table<f64>> {
+        self.table_in(interval, unit)
+    }
+
+    fn table_in<T: Value>(&self, interval: Time, unit: AnyValue) -> Result<Table<T>> {
         let mut columns = self.table_columns(interval)?;
         if columns.len() > 1 {
             columns.retain(|column| self.has_numbers(column));
@@ -118,6 +131,18 @@ impl DataFile {
     /// # Errors
     /// If a cell is not a number, or the times differ.
     pub fn table_by_neuron<T: Value>(&self, interval: Time, unit: T) -> Result<Table<T>> {
+        self.table_by_neuron_in(interval, unit.into())
+    }
+
+    /// As [`any_table`](Self::any_table), with a column for each neuron.
+    ///
+    /// # Errors
+    /// As [`table_by_neuron`](Self::table_by_neuron).
+    pub fn any_table_by_neuron(&self, interval: Time, unit: AnyValue) -> Result<Table<f64>> {
+        self.table_by_neuron_in(interval, unit)
+    }
+
+    fn table_by_neuron_in<T: Value>(&self, interval: Time, unit: AnyValue) -> Result<Table<T>> {
         self.ensure_table_is_certain()?;
         let columns = self
             .table_columns(interval)?
