@@ -1,0 +1,191 @@
+//! A population, a slice or a projection, with the calls that concern it alone.
+
+use neuron_runtime::Sampling;
+use neuron_runtime::by_name::{AnyGroup, AnyPoissonDrive, AnyPopulation, AnyProjection};
+use neuron_runtime::units::{Frequency, Time};
+use numpy::{PyArray1, PyReadonlyArray1};
+use pyo3::prelude::*;
+
+use crate::error::InvalidInputError;
+use crate::holder::Holder;
+use crate::monitor::{RateMonitor, SpikeMonitor, StateMonitor};
+use crate::network::Drive;
+use crate::rule::Rule;
+use crate::value::{Scalar, Seconds, Table, Values, named};
+use crate::view::view;
+
+type Array<'py, T> = Bound<'py, PyArray1<T>>;
+
+#[pyclass(frozen, module = "neuron_runtime._native")]
+pub struct Group {
+    pub holder: Holder,
+    pub group: AnyGroup,
+}
+
+impl Group {
+    pub fn neurons(&self) -> PyResult<AnyPopulation> {
+        match self.group {
+            AnyGroup::Neurons(neurons) => Ok(neurons),
+            _ => Err(InvalidInputError::new_err(
+                "expected neurons, but got a projection",
+            )),
+        }
+    }
+
+    fn synapses(&self) -> PyResult<AnyProjection> {
+        match self.group {
+            AnyGroup::Synapses(synapses) => Ok(synapses),
+            _ => Err(InvalidInputError::new_err(
+                "expected a projection, but got neurons",
+            )),
+        }
+    }
+}
+
+/// The neurons and times of two arrays, as the runtime takes spikes.
+pub fn spikes<'a>(
+    neurons: &'a PyReadonlyArray1<'_, usize>,
+    times: &'a PyReadonlyArray1<'_, f64>,
+) -> impl Iterator<Item = (usize, Time)> + 'a {
+    let times = times.as_array().into_iter().copied().map(Time::from_si);
+    neurons.as_array().into_iter().copied().zip(times)
+}
+
+#[pymethods]
+impl Group {
+    fn size(&self) -> PyResult<usize> {
+        match self.group {
+            AnyGroup::Synapses(synapses) => self.holder.with(|net| net.synapse_count(synapses)),
+            _ => Ok(self.neurons()?.len()),
+        }
+    }
+
+    fn slice(&self, start: usize, end: usize) -> PyResult<Self> {
+        Ok(Self {
+            holder: self.holder.clone(),
+            group: self.neurons()?.slice(start..end).into(),
+        })
+    }
+
+    fn name(&self) -> PyResult<String> {
+        (self.holder).with(|net| net.name(self.group).map(str::to_owned))
+    }
+
+    fn set_name(&self, name: &str) -> PyResult<()> {
+        self.holder.with(|net| net.set_name(self.group, name))
+    }
+
+    fn set(&self, py: Python<'_>, variable: &str, values: &Values) -> PyResult<()> {
+        (self.holder).detached(py, |net| net.set(self.group, variable, values.0.clone()))
+    }
+
+    fn set_shared(&self, variable: &str, value: Scalar) -> PyResult<()> {
+        (self.holder).with(|net| net.set_shared(self.group, variable, value.0))
+    }
+
+    fn set_parameters(&self, changes: Vec<(String, Scalar)>) -> PyResult<()> {
+        (self.holder).with(|net| net.set_parameters(self.group, &named(&changes)))
+    }
+
+    fn parameter(&self, name: &str) -> PyResult<f64> {
+        (self.holder).with(|net| Ok(net.parameter(self.group, name)?.to_si()))
+    }
+
+    fn set_table(&self, name: &str, table: &Table) -> PyResult<()> {
+        (self.holder).with(|net| net.set_table(self.group, name, table.0.clone()))
+    }
+
+    fn view<'py>(&self, py: Python<'py>, variable: &str) -> PyResult<Bound<'py, PyAny>> {
+        let neurons = self.neurons()?;
+        view(py, self.holder.with(|net| net.__share(neurons, variable))?)
+    }
+
+    fn read<'py>(&self, py: Python<'py>, name: &str) -> PyResult<Array<'py, f64>> {
+        let values = self.holder.with(|net| net.read(self.group, name))?;
+        Ok(PyArray1::from_vec(py, values))
+    }
+
+    fn link(
+        &self,
+        variable: &str,
+        others: &Self,
+        value: &str,
+        indices: PyReadonlyArray1<'_, usize>,
+    ) -> PyResult<()> {
+        let (neurons, others, indices) = (
+            self.neurons()?,
+            others.neurons()?,
+            indices.as_array().to_vec(),
+        );
+        (self.holder).with(|net| net.link(neurons, variable, others, value, &indices))
+    }
+
+    fn set_spikes(
+        &self,
+        neurons: PyReadonlyArray1<'_, usize>,
+        times: PyReadonlyArray1<'_, f64>,
+    ) -> PyResult<()> {
+        let source = self.neurons()?;
+        (self.holder).with(|net| net.set_spikes(source, spikes(&neurons, &times)))
+    }
+
+    fn drive(&self, variable: &str, inputs: usize, rate: f64, weight: Scalar) -> PyResult<Drive> {
+        let drive = AnyPoissonDrive::new(inputs, Frequency::from_si(rate), weight.0);
+        let neurons = self.neurons()?;
+        (self.holder).with(|net| net.drive(neurons, variable, drive).map(Drive))
+    }
+
+    fn pairs<'py>(&self, py: Python<'py>) -> PyResult<(Array<'py, i64>, Array<'py, i64>)> {
+        let synapses = self.synapses()?;
+        let pairs = self.holder.with(|net| net.pairs(synapses))?;
+        Ok(crate::files::unzip(py, &pairs))
+    }
+
+    fn delays<'py>(&self, py: Python<'py>, pathway: &str) -> PyResult<Array<'py, f64>> {
+        let synapses = self.synapses()?;
+        let delays = self.holder.with(|net| net.delays(synapses, pathway))?;
+        Ok(PyArray1::from_iter(py, delays.into_iter().map(Time::to_si)))
+    }
+
+    fn set_delay(&self, py: Python<'_>, pathway: &str, delays: &Values) -> PyResult<()> {
+        let synapses = self.synapses()?;
+        (self.holder).detached(py, |net| net.set_delay(synapses, pathway, delays.0.clone()))
+    }
+
+    fn add_synapses(&self, py: Python<'_>, rule: &Rule) -> PyResult<()> {
+        let synapses = self.synapses()?;
+        (self.holder).detached(py, |net| net.add_synapses(synapses, &rule.0))
+    }
+
+    fn prune(&self, remove: PyReadonlyArray1<'_, u8>) -> PyResult<()> {
+        let (synapses, remove) = (self.synapses()?, remove.as_array());
+        let is_removed = |synapse: usize| remove.get(synapse).is_some_and(|&it| it != 0);
+        self.holder.with(|net| net.prune(synapses, is_removed))
+    }
+
+    fn record_events(&self, event: &str) -> PyResult<SpikeMonitor> {
+        let neurons = self.neurons()?;
+        let monitor = self.holder.with(|net| net.record_events(neurons, event))?;
+        Ok(SpikeMonitor(self.holder.clone(), monitor))
+    }
+
+    fn record_rate(&self) -> PyResult<RateMonitor> {
+        let neurons = self.neurons()?;
+        let monitor = self.holder.with(|net| net.record_rate(neurons))?;
+        Ok(RateMonitor(self.holder.clone(), monitor))
+    }
+
+    fn record_state(
+        &self,
+        name: &str,
+        interval: Option<Seconds>,
+        members: Option<PyReadonlyArray1<'_, usize>>,
+    ) -> PyResult<StateMonitor> {
+        let mut sampling = interval.map_or_else(Sampling::each_step, |it| Sampling::every(it.0));
+        if let Some(members) = members {
+            sampling = sampling.of(members.as_array().iter().copied());
+        }
+        let monitor = (self.holder).with(|net| net.record_state(self.group, name, sampling))?;
+        Ok(StateMonitor(self.holder.clone(), monitor))
+    }
+}

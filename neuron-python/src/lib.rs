@@ -1,0 +1,31 @@
+//! The module `neuron_runtime._native`: the by-name API of the runtime, for Python.
+//!
+//! It holds no logic of the simulation. The package around it gives users its names and defaults.
+
+mod error;
+mod files;
+mod group;
+mod holder;
+mod model;
+mod monitor;
+mod network;
+mod rule;
+mod run;
+mod stepping;
+mod value;
+mod view;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::{
+        files::{DataFile, Identifiers},
+        group::Group,
+        model::{Model, library, units},
+        monitor::{RateMonitor, SpikeMonitor, StateMonitor},
+        network::{Checkpoint, Drive, Network},
+        rule::Rule,
+        stepping::{Neuron, Synapse, step_circuit},
+        value::{Table, Values, unit_name},
+    };
+}

@@ -1,0 +1,46 @@
+"""A fast, reproducible simulator of spiking networks written in Brian2's equations.
+
+Values go in with units, from `neuron_runtime.units`, and come out as plain SI numbers.
+"""
+
+from . import errors, io, models, stepping, units
+from ._connect import Connect
+from ._groups import Population, Projection
+from ._model import Model, Name, NeuronModel, SynapseModel
+from ._monitors import RateMonitor, Sampling, Smoothing, SpikeMonitor, StateMonitor
+from ._network import Checkpoint, Drive, Network, PoissonDrive
+from ._quantity import Quantity
+from ._run import RunReport
+from ._values import LogNormal, Normal, Table, Uniform
+from .errors import Error
+
+__all__ = [
+    "Checkpoint",
+    "Connect",
+    "Drive",
+    "Error",
+    "LogNormal",
+    "Model",
+    "Name",
+    "Network",
+    "NeuronModel",
+    "Normal",
+    "PoissonDrive",
+    "Population",
+    "Projection",
+    "Quantity",
+    "RateMonitor",
+    "RunReport",
+    "Sampling",
+    "Smoothing",
+    "SpikeMonitor",
+    "StateMonitor",
+    "SynapseModel",
+    "Table",
+    "Uniform",
+    "errors",
+    "io",
+    "models",
+    "stepping",
+    "units",
+]

@@ -1,0 +1,340 @@
+"""A network. Its methods have the names and the meanings of the Rust API's."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from os import PathLike
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._connect import Connect
+from ._groups import Group, Population, Projection
+from ._model import Model, native_model
+from ._monitors import Monitor, RateMonitor, Sampling, SpikeMonitor, StateMonitor
+from ._quantity import HERTZ, SECOND, Floats, Integers, Quantity, Value, as_count, as_indices, to_si
+from ._run import ProgressBar, RunReport
+from ._values import Converter, Table, Values
+from .errors import ForeignHandleError, InvalidInputError
+
+Path = str | PathLike[str]
+Handle = TypeVar("Handle", bound=Group | Monitor)
+
+_DEFAULT_DT = Quantity(1e-4, SECOND)
+_EACH_STEP = Sampling()
+
+
+@dataclass(frozen=True)
+class PoissonDrive:
+    """So many inputs to each neuron, each firing at `rate` and adding `weight` when it does."""
+
+    inputs: int
+    rate: Value
+    weight: Value
+
+    def _arguments(self) -> tuple[int, float, Value]:
+        inputs = as_count(self.inputs, "the number of inputs")
+        return inputs, to_si(self.rate, HERTZ, "the rate"), self.weight
+
+
+Drive = _native.Drive
+
+
+class Checkpoint:
+    """The state of a network at one time, in memory. It pickles as the contents of its file."""
+
+    def __init__(self, contents: _native.Checkpoint | bytes, time: float) -> None:
+        self._contents = contents
+        self.time = time
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        contents = self._contents
+        return Checkpoint, (
+            contents if isinstance(contents, bytes) else contents.to_bytes(),
+            self.time,
+        )
+
+    def __repr__(self) -> str:
+        return f"<Checkpoint at {self.time} s>"
+
+
+def is_single(precision: str) -> bool:
+    """Whether a precision is `f32`, and not `f64`."""
+    if precision not in ("f32", "f64"):
+        raise InvalidInputError(f'the precision should be "f32" or "f64", but is {precision!r}')
+    return precision == "f32"
+
+
+def _spikes(i: ArrayLike, t: Value) -> tuple[NDArray[np.uint64], Floats]:
+    neurons = as_indices(i, "the neurons of the spikes")
+    times = to_si(t, SECOND, "the time of a spike") if len(neurons) else np.empty(0)
+    if np.shape(times) != neurons.shape:
+        raise InvalidInputError(f"{len(neurons)} spikes have times of the shape {np.shape(times)}")
+    return neurons, times
+
+
+def _expect(value: object, kind: type) -> None:
+    if not isinstance(value, kind):
+        raise InvalidInputError(f"expected a {kind.__name__}, but got {value!r}")
+
+
+class Network:
+    """Populations, projections and monitors, with one clock and one seed."""
+
+    def __init__(
+        self,
+        *,
+        dt: Value = _DEFAULT_DT,
+        seed: int = 0,
+        precision: str = "f64",
+        threads: int | None = None,
+        instruction_set: str | None = None,
+    ) -> None:
+        threads = None if threads is None else as_count(threads, "the number of threads")
+        seed = as_count(seed, "the seed")
+        self._native = _native.Network(dt, seed, is_single(precision), threads, instruction_set)
+        self.precision = precision
+
+    def _own(self, handle: Handle, kind: type[Group | Monitor]) -> Handle:
+        _expect(handle, kind)
+        if handle._network is not self._native:
+            raise ForeignHandleError(f"this {type(handle).__name__} belongs to another network")
+        return handle
+
+    @property
+    def dt(self) -> float:
+        """The time step."""
+        return self._native.dt()
+
+    @property
+    def time(self) -> float:
+        """The time that has been reached."""
+        return self._native.time()
+
+    @property
+    def steps(self) -> int:
+        """The number of steps that have been run."""
+        return self._native.steps()
+
+    @property
+    def seed(self) -> int:
+        """The seed of all random numbers."""
+        return self._native.seed()
+
+    @property
+    def threads(self) -> int:
+        """The number of threads that ran the latest steps."""
+        return self._native.threads()
+
+    def set_seed(self, seed: int) -> None:
+        """Draws all further random numbers from another seed."""
+        self._native.set_seed(as_count(seed, "the seed"))
+
+    def add(self, model: Model, count: int) -> Population:
+        """Adds neurons."""
+        native = self._native.add(native_model(model), as_count(count, "the number of neurons"))
+        return Population(self._native, native, model)
+
+    def add_spike_source(self, count: int, i: ArrayLike, t: Value) -> Population:
+        """Adds neurons that do nothing but spike: each of `i` at the time beside it in `t`."""
+        count = as_count(count, "the number of neurons")
+        return Population(self._native, self._native.add_spike_source(count, *_spikes(i, t)), None)
+
+    def set_spikes(self, source: Population, i: ArrayLike, t: Value) -> None:
+        """Replaces the spikes of a spike source."""
+        self._own(source, Population)._native.set_spikes(*_spikes(i, t))
+
+    def link(
+        self, neurons: Population, variable: str, others: Population, value: str, indices: ArrayLike
+    ) -> None:
+        """Has a `(linked)` variable show a value of other neurons, with an index for each."""
+        native, theirs = (self._own(it, Population)._native for it in (neurons, others))
+        native.link(variable, theirs, value, as_indices(indices, "the indices of a link"))
+
+    def drive(self, neurons: Population, variable: str, drive: PoissonDrive) -> Drive:
+        """Adds Poisson input to a variable."""
+        _expect(drive, PoissonDrive)
+        return self._own(neurons, Population)._native.drive(variable, *drive._arguments())
+
+    def set_drive(self, drive: Drive, new: PoissonDrive) -> None:
+        """Changes Poisson input."""
+        _expect(new, PoissonDrive)
+        self._native.set_drive(drive, *new._arguments())
+
+    def connect(
+        self, sources: Population, targets: Population, model: Model, rule: Connect
+    ) -> Projection:
+        """Adds synapses."""
+        pre, post = (self._own(it, Population)._native for it in (sources, targets))
+        _expect(rule, Connect)
+        with Converter() as converter:
+            native_rule = rule._rule(converter, len(sources))
+            native = self._native.connect(pre, post, native_model(model), native_rule)
+        return Projection(self._native, native, model, len(sources))
+
+    def total_synapses(self) -> int:
+        """The number of synapses in all projections."""
+        return self._native.total_synapses()
+
+    def pairs(self, synapses: Projection) -> tuple[Integers, Integers]:
+        """The source and the target of each synapse."""
+        return self._own(synapses, Projection)._native.pairs()
+
+    def delays(self, synapses: Projection, pathway: str = "on_pre") -> Floats:
+        """The delay of each synapse."""
+        return self._own(synapses, Projection)._native.delays(pathway)
+
+    def set_delay(self, synapses: Projection, pathway: str, delays: Values) -> None:
+        """Changes the delays of a pathway."""
+        native = self._own(synapses, Projection)._native
+        with Converter() as converter:
+            native.set_delay(pathway, converter.convert(delays, SECOND, "a delay"))
+
+    def add_synapses(self, synapses: Projection, rule: Connect) -> None:
+        """Adds synapses to a projection."""
+        native = self._own(synapses, Projection)._native
+        _expect(rule, Connect)
+        with Converter() as converter:
+            native.add_synapses(rule._rule(converter, synapses._sources))
+
+    def prune(self, synapses: Projection, remove: ArrayLike) -> None:
+        """Removes the synapses at which a mask is true."""
+        native, mask = self._own(synapses, Projection)._native, np.asarray(remove)
+        if mask.dtype != bool or mask.shape != (len(synapses),):
+            raise InvalidInputError(
+                f"expected {len(synapses)} truth values, but got {mask.dtype} of shape {mask.shape}"
+            )
+        native.prune(mask.view(np.uint8))
+
+    def set(self, group: Group, variable: str, values: Values) -> None:
+        """Sets a variable: to one value, a list, a distribution, an expression or a function."""
+        self._own(group, Group)._set(variable, values)
+
+    def set_shared(self, group: Group, variable: str, value: Value) -> None:
+        """Sets a `(shared)` variable."""
+        self._own(group, Group)._native.set_shared(variable, value)
+
+    def set_parameters(self, group: Group, /, **parameters: Value) -> None:
+        """Changes parameters. Those that are defined from them follow."""
+        self._own(group, Group)._native.set_parameters(list(parameters.items()))
+
+    def set_table(self, group: Group, name: str, table: Table) -> None:
+        """Gives a table its values."""
+        _expect(table, Table)
+        self._own(group, Group)._native.set_table(name, table._native)
+
+    def set_name(self, group: Group, name: str) -> None:
+        """Sets what messages and files call a population or projection."""
+        self._own(group, Group)._native.set_name(name)
+
+    def name(self, group: Group) -> str:
+        """What messages and files call a population or projection."""
+        return self._own(group, Group)._native.name()
+
+    def values(self, neurons: Population, variable: str) -> NDArray[Any]:
+        """A view of the engine's own memory for a stored variable."""
+        return self._own(neurons, Population)._view(variable)
+
+    def read(self, group: Group, name: str) -> NDArray[Any]:
+        """A copy of the values of any variable or subexpression."""
+        return self._own(group, Group)._read(name)
+
+    def record_spikes(self, neurons: Population) -> SpikeMonitor:
+        """Records spikes from now on."""
+        return self.record_events(neurons, "spike")
+
+    def record_events(self, neurons: Population, event: str) -> SpikeMonitor:
+        """Records a custom event from now on."""
+        native = self._own(neurons, Population)._native
+        return SpikeMonitor(self._native, native.record_events(event), native.name())
+
+    def record_rate(self, neurons: Population) -> RateMonitor:
+        """Records the number of spikes in each step from now on."""
+        native = self._own(neurons, Population)._native
+        return RateMonitor(self._native, native.record_rate(), native.name())
+
+    def record_state(
+        self, group: Group, name: str, sampling: Sampling = _EACH_STEP
+    ) -> StateMonitor:
+        """Records a variable or subexpression from now on."""
+        _expect(sampling, Sampling)
+        chosen = None if sampling.indices is None else as_indices(sampling.indices, "the indices")
+        native = self._own(group, Group)._native.record_state(name, sampling.interval, chosen)
+        return StateMonitor(self._native, native, str(name))
+
+    def pause(self, monitor: Monitor) -> None:
+        """Stops a monitor from recording."""
+        self._own(monitor, Monitor)._native.pause()
+
+    def resume(self, monitor: Monitor) -> None:
+        """Has a paused monitor record again."""
+        self._own(monitor, Monitor)._native.resume()
+
+    def clear(self, monitor: Monitor) -> None:
+        """Drops what a monitor has recorded."""
+        self._own(monitor, Monitor)._native.clear()
+
+    def save(self, monitor: Monitor, path: Path) -> None:
+        """Writes what a monitor has recorded to a `.csv` or `.npz` file."""
+        self._own(monitor, Monitor)._native.save(path)
+
+    def stream(self, monitor: Monitor, path: Path) -> None:
+        """Writes what a monitor records to a `.csv` file or a folder, instead of keeping it."""
+        self._own(monitor, Monitor)._native.stream(path)
+
+    def step(self) -> None:
+        """Runs one step."""
+        self._native.step()
+
+    def run(
+        self,
+        duration: Value,
+        *,
+        every: Sequence[tuple[Value, Callable[[Network], bool | None]]] = (),
+        paced: tuple[Value, float] | None = None,
+        progress: bool = False,
+        profile: bool = False,
+    ) -> RunReport:
+        """Runs without the GIL. Ctrl-C or a callback's exception stops it between two steps.
+
+        `every` lists intervals with callbacks, which get the network and return `True` to stop.
+        `paced` is an interval and a speed at which to keep to the wall clock.
+        """
+        bar = None
+        if progress:
+            bar = ProgressBar(self.time, self.time + to_si(duration, SECOND, "the duration"))
+        callbacks = [(interval, functools.partial(call, self)) for interval, call in every]
+        try:
+            return RunReport(**self._native.run(duration, callbacks, paced, bar, profile))
+        finally:
+            if bar is not None:
+                bar.finish(self.time)
+
+    def store(self) -> Checkpoint:
+        """Keeps the present state in memory."""
+        return Checkpoint(self._native.store(), self.time)
+
+    def restore(self, checkpoint: Checkpoint) -> None:
+        """Goes back to a state of this network, or of one that was built in the same way."""
+        _expect(checkpoint, Checkpoint)
+        if isinstance(checkpoint._contents, bytes):
+            self._native.restore_bytes(checkpoint._contents)
+        else:
+            self._native.restore(checkpoint._contents)
+
+    def store_to(self, path: Path) -> None:
+        """Writes the present state to a file, which a Rust program can restore too."""
+        self._native.store_to(path)
+
+    def restore_from(self, path: Path) -> None:
+        """Goes back to the state in a file."""
+        self._native.restore_from(path)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Network in {self.precision} at {self.time:g} s, dt {self.dt:g} s, seed {self.seed}>"
+        )
