@@ -6,12 +6,13 @@ import copy
 import functools
 import textwrap
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeVar
 
 from . import _native
 from ._quantity import Exponents, Value
 from .errors import InvalidInputError, ModelError
 
+Kind = TypeVar("Kind", bound="Model")
 Field = str | Mapping[str, str] | Mapping[str, Mapping[str, str]] | Sequence[Mapping[str, str]]
 
 
@@ -142,7 +143,7 @@ class SynapseModel(Model):
     _is_synapse = True
 
 
-def _rebuild(kind: type[Any], source: tuple[Any, ...], calls: Sequence[Any] = ()) -> Any:
+def _rebuild(kind: type[Kind], source: tuple[Any, ...], calls: Sequence[Any] = ()) -> Kind:
     model = object.__new__(kind)
     model._start(*source)
     for variables, parameters in calls:
@@ -153,8 +154,7 @@ def _rebuild(kind: type[Any], source: tuple[Any, ...], calls: Sequence[Any] = ()
 def from_library(name: str) -> Model:
     """A model of the library, with its default method."""
     is_synapse = next(iter(library()[name].values())).is_synapse
-    model: Model = _rebuild(SynapseModel if is_synapse else NeuronModel, (name, None, None))
-    return model
+    return _rebuild(SynapseModel if is_synapse else NeuronModel, (name, None, None))
 
 
 def native_model(model: object) -> _native.Model:
