@@ -147,7 +147,7 @@ def _rebuild(kind: type[Kind], source: tuple[Any, ...], calls: Sequence[Any] = (
     model = object.__new__(kind)
     model._start(*source)
     for variables, parameters in calls:
-        model = model(*variables, **parameters)
+        model = model.__call__(*variables, **parameters)
     return model
 
 

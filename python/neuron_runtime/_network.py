@@ -77,6 +77,12 @@ def _spikes(i: ArrayLike, t: Value) -> tuple[NDArray[np.uint64], Floats]:
     return neurons, times
 
 
+def _stops(callback: Callable[[Network], object], net: Network) -> bool:
+    # A lambda returns whatever its call gives, such as a checkpoint, and means nothing by it.
+    answer = callback(net)
+    return answer is True or answer is np.True_
+
+
 def _expect(value: object, kind: type) -> None:
     if not isinstance(value, kind):
         raise InvalidInputError(f"expected a {kind.__name__}, but got {value!r}")
@@ -294,7 +300,7 @@ class Network:
         self,
         duration: Value,
         *,
-        every: Sequence[tuple[Value, Callable[[Network], bool | None]]] = (),
+        every: Sequence[tuple[Value, Callable[[Network], object]]] = (),
         paced: tuple[Value, float] | None = None,
         progress: bool = False,
         profile: bool = False,
@@ -307,7 +313,7 @@ class Network:
         bar = None
         if progress:
             bar = ProgressBar(self.time, self.time + to_si(duration, SECOND, "the duration"))
-        callbacks = [(interval, functools.partial(call, self)) for interval, call in every]
+        callbacks = [(interval, functools.partial(_stops, call, self)) for interval, call in every]
         try:
             return RunReport(**self._native.run(duration, callbacks, paced, bar, profile))
         finally:

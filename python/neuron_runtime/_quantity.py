@@ -97,6 +97,9 @@ class Quantity:
     def __ge__(self, other: Value) -> Any:
         return self._with_like(other, operator.ge)
 
+    def __bool__(self) -> bool:
+        return bool(self.si)
+
     def __float__(self) -> float:
         return float(to_si(self, NO_UNIT, "a plain number"))
 
@@ -133,7 +136,7 @@ def as_quantity(value: object) -> Quantity:
     if array.dtype.kind not in "biuf":
         raise InvalidInputError(f"expected real numbers, but got {reprlib.repr(value)}")
     exponents = tuple(map(float, getattr(getattr(value, "dim", None), "_dims", NO_UNIT)))
-    return Quantity(array.astype(np.float64, copy=False) if array.ndim else float(array), exponents)
+    return Quantity(np.require(array, np.float64, "A") if array.ndim else float(array), exponents)
 
 
 def to_si(value: object, exponents: Exponents, what: str) -> Any:

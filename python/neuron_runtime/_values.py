@@ -130,6 +130,8 @@ class Table:
     @classmethod
     def by_neuron(cls, interval: Value, rows: Value) -> Table:
         """A table of time and neuron."""
+        if np.ndim(as_quantity(rows).si) != 2:
+            raise InvalidInputError("a table by neuron takes a list of rows")
         return cls(interval, rows)
 
     @classmethod

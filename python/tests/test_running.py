@@ -51,6 +51,12 @@ def test_a_callback_has_the_network_and_no_other_thread_does(capsys):
     assert "40%" in capsys.readouterr().err
 
 
+def test_only_true_from_a_callback_stops_a_run():
+    net, _ = build()
+    assert not net.run(2 * ms, every=[(1 * ms, nr.Network.store)]).stopped
+    assert net.steps == 20
+
+
 def test_an_exception_of_a_function_comes_back_as_itself():
     net, cells = build()
     with pytest.raises(ZeroDivisionError):
