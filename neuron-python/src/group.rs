@@ -1,7 +1,7 @@
 //! A population, a slice or a projection, with the calls that concern it alone.
 
 use neuron_runtime::Sampling;
-use neuron_runtime::by_name::{AnyGroup, AnyPoissonDrive, AnyPopulation, AnyProjection};
+use neuron_runtime::by_name::{AnyDrive, AnyGroup, AnyPoissonDrive, AnyPopulation, AnyProjection};
 use neuron_runtime::units::{Frequency, Time};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
@@ -9,12 +9,14 @@ use pyo3::prelude::*;
 use crate::error::InvalidInputError;
 use crate::holder::Holder;
 use crate::monitor::{RateMonitor, SpikeMonitor, StateMonitor};
-use crate::network::Drive;
 use crate::rule::Rule;
 use crate::value::{Scalar, Seconds, Table, Values, named};
 use crate::view::view;
 
 type Array<'py, T> = Bound<'py, PyArray1<T>>;
+
+#[pyclass(frozen, module = "neuron_runtime._native")]
+pub struct Drive(pub AnyDrive);
 
 #[pyclass(frozen, module = "neuron_runtime._native")]
 pub struct Group {

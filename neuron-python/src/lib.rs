@@ -20,10 +20,10 @@ mod _native {
     #[pymodule_export]
     use crate::{
         files::{DataFile, Identifiers},
-        group::Group,
+        group::{Drive, Group},
         model::{Model, library, units},
         monitor::{RateMonitor, SpikeMonitor, StateMonitor},
-        network::{Checkpoint, Drive, Network},
+        network::{Checkpoint, Network},
         rule::Rule,
         stepping::{Neuron, Synapse, step_circuit},
         value::{Table, Values, unit_name},

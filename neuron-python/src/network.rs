@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use neuron_runtime::by_name::{AnyDrive, AnyGroup, AnyNetwork, AnyPoissonDrive};
+use neuron_runtime::by_name::{AnyGroup, AnyNetwork, AnyPoissonDrive};
 use neuron_runtime::units::Frequency;
 use neuron_runtime::{Error, InstructionSet, Real};
 use numpy::PyReadonlyArray1;
@@ -10,15 +10,12 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use crate::error::{InvalidInputError, OrRaise};
-use crate::group::{Group, spikes};
+use crate::group::{Drive, Group, spikes};
 use crate::holder::Holder;
 use crate::model::Model;
 use crate::rule::Rule;
 use crate::run::{Options, Report, run};
 use crate::value::{Scalar, Seconds};
-
-#[pyclass(frozen, module = "neuron_runtime._native")]
-pub struct Drive(pub AnyDrive);
 
 #[pyclass(frozen, module = "neuron_runtime._native")]
 pub struct Checkpoint(neuron_runtime::Checkpoint);
