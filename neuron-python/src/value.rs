@@ -36,8 +36,10 @@ impl<'py> FromPyObject<'_, 'py> for Scalar {
         let si = object.getattr(intern!(py, "si"))?.extract().map_err(|_| {
             InvalidInputError::new_err(format!("expected one value, but got {object}"))
         })?;
-        let exponents = object.getattr(intern!(py, "exponents"))?.extract()?;
-        Ok(Self(AnyValue::new(si, exponents)))
+        // A tuple is read several times as fast as an array, and a step by hand pays for this.
+        let exponents: (f64, f64, f64, f64, f64, f64, f64) =
+            object.getattr(intern!(py, "exponents"))?.extract()?;
+        Ok(Self(AnyValue::new(si, exponents.into())))
     }
 }
 
