@@ -110,7 +110,8 @@ class Population(Group):
                 raise InvalidInputError(f"{neurons} is out of range for {size} neurons")
             chosen = range(size)[neurons]
         else:
-            chosen = range(size)[range(size)[neurons] :][:1]
+            index = range(size)[neurons]
+            chosen = range(index, index + 1)
         if chosen.step != 1:
             raise InvalidInputError(f"a slice of neurons must have the step 1, not {chosen.step}")
         native = self._native.slice(chosen.start, chosen.start + len(chosen))

@@ -148,16 +148,15 @@ class SpikeMonitor(Monitor):
         return _optional("pandas").DataFrame({"i": self.i, "t": self.t})
 
     def to_neo(self) -> list[Any]:
-        """A Neo `SpikeTrain` for each neuron, from time zero to the end of the recording."""
-        train, times = _optional("neo").SpikeTrain, self.t
-        end = max(self._network.time(), times[-1] if len(times) else 0.0)
+        """A Neo `SpikeTrain` for each neuron, from time zero to the network's present time."""
+        train, end = _optional("neo").SpikeTrain, self._network.time()
         return [train(it, units="s", t_stop=end) for it in self.trains()]
 
 
 class _Signal(Monitor):
     """A monitor of values at regular times."""
 
-    def _to_neo(self, values: Floats, unit: str, period: float) -> Any:
+    def _to_neo(self, values: Floats, unit: str) -> Any:
         neo, second, times = _optional("neo"), _optional("quantities").s, self.t
         gaps = np.diff(times)
         if len(gaps) and not np.allclose(gaps, gaps[0], rtol=1e-6, atol=0):
@@ -165,7 +164,7 @@ class _Signal(Monitor):
         return neo.AnalogSignal(
             values,
             units=unit,
-            sampling_period=(gaps[0] if len(gaps) else period) * second,
+            sampling_period=(gaps[0] if len(gaps) else self._network.dt()) * second,
             t_start=(times[0] if len(times) else 0.0) * second,
             name=self.name,
         )
@@ -200,7 +199,7 @@ class RateMonitor(_Signal):
 
     def to_neo(self) -> Any:
         """A Neo signal."""
-        return self._to_neo(self.rates(), "Hz", self._network.dt())
+        return self._to_neo(self.rates(), "Hz")
 
 
 class StateMonitor(_Signal):
@@ -248,4 +247,4 @@ class StateMonitor(_Signal):
     def to_neo(self) -> Any:
         """A Neo signal with a channel for each of the `indices`."""
         unit = "dimensionless" if self.unit == "1" else self.unit
-        return self._to_neo(self.samples, unit, self._network.dt())
+        return self._to_neo(self.samples, unit)
