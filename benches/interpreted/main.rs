@@ -40,6 +40,7 @@ fn from_text<M: Twin>() -> Result<AnyModel, Error> {
 
 fn network<R: Real>() -> Result<AnyNetwork, Error> {
     Ok(Network::<R>::builder()
+        .kernels(neuron_runtime::by_name::Kernels::Interpreted)
         .seed(1)
         .threads(1)
         .build()?

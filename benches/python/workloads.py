@@ -17,7 +17,7 @@ import numpy as np
 import neuron_runtime as nr
 from neuron_runtime.units import Hz, ms, mV, nS, second
 
-ROUNDS = 3
+ROUNDS = 5
 RESET = {"threshold": "v > Vt", "reset": "v = Vr"}
 
 
@@ -155,25 +155,30 @@ def checksum(spikes: nr.SpikeMonitor) -> str:
     return f"{value:016x}"
 
 
-def compare(build: Callable[[nr.Network], nr.Population], examples: Path) -> float:
-    """The median of Python's time over the example's. Their spikes must be the same."""
-    ratios = []
-    for _ in range(ROUNDS):
-        command = [str(examples / build.__name__), "--json", "--threads", "1"]
-        rust = json.loads(subprocess.check_output(command))
-        net = nr.Network(seed=1, threads=1)
-        spikes = net.record_spikes(build(net))
-        started = time.perf_counter()
-        net.run(rust["duration_s"] * second)
-        ratios.append((time.perf_counter() - started) / rust["run_s"])
-    if checksum(spikes) != rust["checksum"]:
-        sys.exit(f"{build.__name__} gives other spikes than its example")
-    return float(statistics.median(ratios))
+def compare(build: Callable[[nr.Network], nr.Population], examples: Path) -> dict[str, float]:
+    """The median of Python's time over the example's, for each kind of kernels."""
+    ratios: dict[str, list[float]] = {"compiled": [], "interpreted": []}
+    command = [str(examples / build.__name__), "--json", "--threads", "1"]
+    for turn in range(1 + ROUNDS):
+        for kernels, found in ratios.items():
+            rust = json.loads(subprocess.check_output(command))
+            net = nr.Network(seed=1, threads=1, kernels=kernels)
+            spikes = net.record_spikes(build(net))
+            started = time.perf_counter()
+            net.run(rust["duration_s"] * second)
+            # The first turn fills the cache, and checks the spikes.
+            if turn > 0:
+                found.append((time.perf_counter() - started) / rust["run_s"])
+            elif checksum(spikes) != rust["checksum"]:
+                sys.exit(f"{build.__name__} gives other spikes than its example when {kernels}")
+    return {kernels: statistics.median(found) for kernels, found in ratios.items()}
 
 
 if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit(__doc__)
+    print("The same spikes, in so many times the time of the Rust example:")
     for workload in (cuba, coba, cobahh, brunel, brunel_stdp):
-        ratio = compare(workload, Path(sys.argv[1]))
-        print(f"{workload.__name__:12} the same spikes, in {ratio:.2f} times the time", flush=True)
+        medians = compare(workload, Path(sys.argv[1])).items()
+        listed = ", ".join(f"{ratio:.2f} {kernels}" for kernels, ratio in medians)
+        print(f"{workload.__name__:12} {listed}", flush=True)

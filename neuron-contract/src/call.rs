@@ -1,14 +1,6 @@
-//! One call of a kernel, and the interface of a model that is made while the program runs.
+//! One call of a kernel.
 
-#![expect(unsafe_code, reason = "a call holds the addresses of columns")]
-
-use std::fmt::Debug;
-
-use neuron_lanes::Isa;
-
-use crate::column::Precision;
 use crate::scalar::TableData;
-use crate::spec::{KernelId, ModelSpec};
 
 /// The arguments of a kernel.
 ///
@@ -36,22 +28,4 @@ pub struct Call<'a> {
     pub step: u64,
     /// The random key of the population or projection.
     pub key: u64,
-}
-
-/// A model that is made while the program runs.
-pub trait Program: Debug + Send + Sync {
-    /// Its description.
-    fn spec(&self) -> &ModelSpec<'_>;
-
-    /// Gets one of its kernels ready for one thread to run.
-    fn runner(&self, kernel: KernelId, precision: Precision, isa: Isa) -> Box<dyn Runner>;
-}
-
-/// A kernel of a [`Program`], with all the working space that it needs.
-pub trait Runner: Send {
-    /// Runs the kernel, without allocating.
-    ///
-    /// # Safety
-    /// The call must [fit](Call) the kernel and the precision that the runner was made for.
-    unsafe fn run(&mut self, call: &Call<'_>);
 }

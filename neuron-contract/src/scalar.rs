@@ -1,6 +1,9 @@
 //! The code of a model that works on single numbers, and what it reads.
 
+#![expect(unsafe_code, reason = "another library reads a table by its address")]
+
 use std::fmt;
+use std::ops::Deref;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
@@ -55,11 +58,12 @@ impl fmt::Debug for ScalarCode<'_> {
 
 /// A table as kernels read it. It has no values until the user gives them.
 #[derive(Clone, Debug, Default)]
+#[repr(C)]
 pub struct TableData {
     /// The time from one row to the next, in seconds.
     pub interval: f64,
     /// The rows, one after another.
-    pub values: Arc<Vec<f64>>,
+    pub values: TableValues,
     /// The length of a row.
     pub width: usize,
     /// Times are first rounded to this many parts of an interval, a power of two.
@@ -76,5 +80,45 @@ impl TableData {
         let row = ((time / (self.interval / self.parts) + 0.5) / self.parts) as usize;
         let last = self.values.len() - self.width;
         self.values[row.saturating_mul(self.width).min(last) + index as usize]
+    }
+}
+
+/// The numbers of a table, laid out so that a library from another compiler can read them.
+#[derive(Clone, Debug)]
+#[repr(C)]
+pub struct TableValues {
+    first: *const f64,
+    len: usize,
+    /// Keeps them alive. Another library only borrows a table, and so never looks at this.
+    owner: Arc<Vec<f64>>,
+}
+
+const _: () = assert!(size_of::<TableValues>() == 3 * size_of::<usize>());
+
+// SAFETY: the address is that of numbers which `owner` shares, and which nobody writes.
+unsafe impl Send for TableValues {}
+// SAFETY: likewise.
+unsafe impl Sync for TableValues {}
+
+impl From<Arc<Vec<f64>>> for TableValues {
+    fn from(owner: Arc<Vec<f64>>) -> Self {
+        let (first, len) = (owner.as_ptr(), owner.len());
+        Self { first, len, owner }
+    }
+}
+
+impl Default for TableValues {
+    fn default() -> Self {
+        Arc::new(Vec::new()).into()
+    }
+}
+
+impl Deref for TableValues {
+    type Target = [f64];
+
+    #[inline]
+    fn deref(&self) -> &[f64] {
+        // SAFETY: these are the parts of the list that `owner` keeps alive and unchanged.
+        unsafe { std::slice::from_raw_parts(self.first, self.len) }
     }
 }

@@ -7,7 +7,7 @@
 
 use std::marker::PhantomData;
 
-use neuron_lanes::{Element, Isa, Simd, Task, Vector, WideV, dispatch};
+use neuron_lanes::{Element, Isa, Simd, Task, Vector, WideV, dispatch, dispatch_only};
 
 use crate::call::Call;
 use crate::column::{GROUP, Kind, Place};
@@ -19,6 +19,11 @@ use crate::kernel::{Frame, Kernel};
 /// The call must [fit](Call) that kernel and precision.
 pub unsafe fn run<K: Kernel, E: Element>(isa: Isa, call: &Call<'_>) {
     dispatch::<E, _>(isa, Run::<K>(call, PhantomData));
+}
+
+/// As [`run`], but compiled for the one instruction set that [`dispatch_only`] takes `SET` for.
+pub(crate) unsafe fn run_only<const SET: u8, K: Kernel, E: Element>(isa: Isa, call: &Call<'_>) {
+    dispatch_only::<SET, E, _>(isa, Run::<K>(call, PhantomData));
 }
 
 /// One call of kernel `K`, for whichever instruction set is chosen.
@@ -93,7 +98,7 @@ impl<S: Vector, K: Kernel> Lanes<'_, S, K> {
                 (Place::Own(_), Kind::Wide) => size_of::<f64>(),
                 _ => continue,
             };
-            neuron_lanes::bulk::prefetch(
+            neuron_lanes::prefetch(
                 self.call.columns[slot].wrapping_offset(element.wrapping_mul(bytes as isize)),
             );
         }

@@ -1,7 +1,9 @@
 //! A population, a slice or a projection, with the calls that concern it alone.
 
 use neuron_runtime::Sampling;
-use neuron_runtime::by_name::{AnyDrive, AnyGroup, AnyPoissonDrive, AnyPopulation, AnyProjection};
+use neuron_runtime::by_name::{
+    AnyDrive, AnyGroup, AnyPoissonDrive, AnyPopulation, AnyProjection, Kernels,
+};
 use neuron_runtime::units::{Frequency, Time};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
@@ -71,6 +73,10 @@ impl Group {
 
     fn name(&self) -> PyResult<String> {
         (self.holder).with(|net| net.name(self.group).map(str::to_owned))
+    }
+
+    fn is_compiled(&self) -> PyResult<bool> {
+        (self.holder).with(|net| Ok(net.kernels(self.group)? == Kernels::Compiled))
     }
 
     fn set_name(&self, name: &str) -> PyResult<()> {

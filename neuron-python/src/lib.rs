@@ -21,7 +21,7 @@ mod _native {
     use crate::{
         files::{DataFile, Identifiers},
         group::{Drive, Group},
-        model::{Model, library, units},
+        model::{Model, exported, library, units},
         monitor::{RateMonitor, SpikeMonitor, StateMonitor},
         network::{Checkpoint, Network},
         rule::Rule,

@@ -1,9 +1,11 @@
 //! Models, from text or from the library, and what they declare.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use neuron_runtime::by_name::{AnyModel, ModelText, NameRole, ValueType};
 use pyo3::prelude::*;
+use pyo3::types::PyCapsule;
 
 use crate::error::{ModelError, OrRaise};
 use crate::value::{Exponents, Scalar};
@@ -21,6 +23,15 @@ pub fn library() -> Vec<Model> {
         .into_iter()
         .map(Model)
         .collect()
+}
+
+/// The models that a Rust crate has exported as the module `name`, in the same order.
+#[pyfunction]
+pub fn exported(name: &str, capsule: &Bound<'_, PyCapsule>) -> PyResult<Vec<Model>> {
+    let models = neuron_export::__private::accept(name, capsule)?.into_iter();
+    Ok(models
+        .map(|it| Model(AnyModel::__of_program(Arc::new(it))))
+        .collect())
 }
 
 type Fields = BTreeMap<String, String>;

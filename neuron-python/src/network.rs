@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use neuron_runtime::by_name::{AnyGroup, AnyNetwork, AnyPoissonDrive};
+use neuron_runtime::by_name::{AnyGroup, AnyNetwork, AnyPoissonDrive, Kernels};
 use neuron_runtime::units::Frequency;
 use neuron_runtime::{Error, InstructionSet, Real};
 use numpy::PyReadonlyArray1;
@@ -35,6 +35,7 @@ fn build<R: Real>(
     seed: u64,
     threads: Option<usize>,
     set: Option<InstructionSet>,
+    kernels: Option<Kernels>,
 ) -> Result<AnyNetwork, Error> {
     let mut builder = neuron_runtime::Network::<R>::builder().dt(dt.0).seed(seed);
     if let Some(threads) = threads {
@@ -42,6 +43,9 @@ fn build<R: Real>(
     }
     if let Some(set) = set {
         builder = builder.instruction_set(set);
+    }
+    if let Some(kernels) = kernels {
+        builder = builder.kernels(kernels);
     }
     Ok(builder.build()?.into_any())
 }
@@ -79,14 +83,18 @@ impl Network {
         is_single: bool,
         threads: Option<usize>,
         instructions: Option<&str>,
+        kernels: Option<&str>,
     ) -> PyResult<Self> {
         let set = instructions.map(instruction_set).transpose()?;
+        let kernels = kernels.map(str::parse).transpose().or_raise()?;
         let build = if is_single {
             build::<f32>
         } else {
             build::<f64>
         };
-        Ok(Self(Holder::new(build(dt, seed, threads, set).or_raise()?)))
+        Ok(Self(Holder::new(
+            build(dt, seed, threads, set, kernels).or_raise()?,
+        )))
     }
 
     fn dt(&self) -> PyResult<f64> {

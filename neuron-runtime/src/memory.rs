@@ -252,7 +252,7 @@ pub(crate) fn prefetch<T>(items: &[T]) {
         end.cast(),
     );
     while line < end {
-        neuron_lanes::bulk::prefetch(line);
+        neuron_lanes::prefetch(line);
         line = line.wrapping_add(CACHE_LINE);
     }
 }

@@ -114,7 +114,7 @@ pub(crate) fn table_data(interval: f64, values: Arc<Vec<f64>>, width: usize, dt:
     let parts = libm::exp2(libm::log2(8.0 / dt * interval).ceil()).max(1.0);
     TableData {
         interval,
-        values,
+        values: values.into(),
         width,
         parts,
     }

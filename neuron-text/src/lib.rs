@@ -1,7 +1,7 @@
 //! Models and expressions that are made from text while the program runs.
 //!
 //! The compiler of the macros lowers the text to the same kernels, and an interpreter runs those
-//! with the same bits. This crate is no stable API: use it through `neuron-runtime`.
+//! with the same bits. With the feature `compile`, `rustc` builds them in the background. This crate is no stable API: use it through `neuron-runtime`.
 //!
 //! ```
 //! use neuron_contract::Program;
@@ -16,6 +16,8 @@
 //! assert_eq!(program.unwrap().spec().method, "exact");
 //! ```
 
+#[cfg(feature = "compile")]
+mod compile;
 mod expression;
 mod interpreter;
 mod program;

@@ -1,10 +1,12 @@
 //! A model from text, as the runtime sees it.
 
 use std::fmt;
+use std::sync::Arc;
 
 use bumpalo::Bump;
 use neuron_compiler::library::{Field, LoweredModel, Mistake, ModelSource, compile_model};
-use neuron_contract::{KernelId, ModelSpec, Precision, Program, Runner};
+use neuron_contract::foreign::ForeignKernels;
+use neuron_contract::{Demand, KernelId, ModelSpec, Precision, Program, Runner};
 use neuron_lanes::Isa;
 use self_cell::{MutBorrow, self_cell};
 
@@ -14,8 +16,10 @@ use crate::spec::describe;
 /// All that a spec borrows.
 struct Storage {
     source: ModelSource,
-    model: LoweredModel,
+    model: Arc<LoweredModel>,
     arena: MutBorrow<Bump>,
+    #[cfg(feature = "compile")]
+    builds: crate::compile::Builds,
 }
 
 self_cell!(
@@ -26,7 +30,7 @@ self_cell!(
     }
 );
 
-/// A compiled model whose kernels are interpreted.
+/// A model whose kernels are interpreted until their machine code is ready.
 pub struct TextProgram(OwnedSpec);
 
 impl TextProgram {
@@ -41,8 +45,10 @@ impl TextProgram {
         };
         let storage = Storage {
             source,
-            model,
+            model: Arc::new(model),
             arena: MutBorrow::new(Bump::new()),
+            #[cfg(feature = "compile")]
+            builds: Default::default(),
         };
         Ok(Self(OwnedSpec::new(storage, |it| {
             describe(&it.source, &it.model, it.arena.borrow_mut())
@@ -63,6 +69,30 @@ impl Program for TextProgram {
     fn runner(&self, kernel: KernelId, precision: Precision, isa: Isa) -> Box<dyn Runner> {
         let kernel = self.0.borrow_owner().model.kernel(kernel);
         Box::new(Machine::new(kernel, precision, isa))
+    }
+
+    #[cfg(feature = "compile")]
+    fn machine_code(
+        &self,
+        precision: Precision,
+        isa: Isa,
+        demand: Demand,
+    ) -> Result<Option<ForeignKernels>, String> {
+        let Storage { model, builds, .. } = self.0.borrow_owner();
+        builds.demand(model, precision, isa, demand)
+    }
+
+    #[cfg(not(feature = "compile"))]
+    fn machine_code(
+        &self,
+        _: Precision,
+        _: Isa,
+        demand: Demand,
+    ) -> Result<Option<ForeignKernels>, String> {
+        match demand {
+            Demand::Now => Err("this program lacks the feature `compile`".to_owned()),
+            _ => Ok(None),
+        }
     }
 }
 

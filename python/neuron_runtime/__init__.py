@@ -9,7 +9,7 @@ from ._groups import Population, Projection
 from ._model import Model, Name, NeuronModel, SynapseModel
 from ._monitors import RateMonitor, Sampling, Smoothing, SpikeMonitor, StateMonitor
 from ._network import Checkpoint, Drive, Network, PoissonDrive
-from ._quantity import Quantity
+from ._quantity import Quantity, Value
 from ._run import RunReport
 from ._values import LogNormal, Normal, Table, Uniform
 from .errors import Error
@@ -38,6 +38,7 @@ __all__ = [
     "SynapseModel",
     "Table",
     "Uniform",
+    "Value",
     "errors",
     "io",
     "models",

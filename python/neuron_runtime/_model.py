@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import copy
-import functools
+import importlib
 import textwrap
 from collections.abc import Mapping, Sequence
+from types import ModuleType
 from typing import Any, NamedTuple, Self, TypeVar
 
 from . import _native
@@ -31,13 +32,36 @@ class Declaration(NamedTuple):
     is_constant: bool
 
 
-@functools.cache
-def library() -> dict[str, dict[str, _native.Model]]:
-    """The compiled models, by name and then by method. The default method comes first."""
-    models: dict[str, dict[str, _native.Model]] = {}
-    for model in _native.library():
-        models.setdefault(model.name, {})[model.method] = model
-    return models
+Catalogue = dict[str, dict[str, _native.Model]]
+
+LIBRARY = "neuron_runtime.models"
+_catalogues: dict[str, Catalogue] = {}
+
+
+def _register(module: str, models: list[_native.Model]) -> None:
+    _catalogues[module] = {}
+    for model in models:
+        _catalogues[module].setdefault(model.name, {})[model.method] = model
+
+
+def catalogue(module: str) -> Catalogue:
+    """The compiled models of a module, by name and then by method, with the default first."""
+    if module == LIBRARY and module not in _catalogues:
+        _register(module, _native.library())
+    if module not in _catalogues:
+        importlib.import_module(module)
+    # maturin wraps a module in a package of the same name.
+    for name in (module, f"{module}.{module.rpartition('.')[2]}"):
+        if name in _catalogues:
+            return _catalogues[name]
+    raise InvalidInputError(f"`{module}` is not a module of exported models")
+
+
+def adopt(module: ModuleType, capsule: object) -> None:
+    """Fills the module that a Rust crate has made with `python_module!`."""
+    _register(module.__name__, _native.exported(module.__name__, capsule))
+    models = {name: compiled(module.__name__, name) for name in catalogue(module.__name__)}
+    vars(module).update(models, __all__=list(models))
 
 
 def _texts(fields: object, what: str) -> dict[str, str]:
@@ -69,10 +93,10 @@ class Model:
         """Compiles the fields, which are those of the Rust macros."""
         self._start(name, fields, None)
 
-    def _start(self, name: str, fields: Mapping[str, Field] | None, method: str | None) -> None:
-        """Makes the model of these fields, or else the library's with this method."""
-        if fields is None:
-            methods = library()[name]
+    def _start(self, name: str, fields: Mapping[str, Field] | str, method: str | None) -> None:
+        """Makes the model of these fields, or else takes it from the module of this name."""
+        if isinstance(fields, str):
+            methods = catalogue(fields)[name]
             if method is not None and method not in methods:
                 raise InvalidInputError(f"{name} has the methods {list(methods)}, not {method!r}")
             self._native = methods[next(iter(methods)) if method is None else method]
@@ -108,7 +132,7 @@ class Model:
     def with_method(self, method: str) -> Self:
         """The same model with another integration method."""
         name, fields, _ = self._source
-        fields = None if fields is None else {**fields, "method": method}
+        fields = fields if isinstance(fields, str) else {**fields, "method": method}
         return _rebuild(type(self), (name, fields, method), self._calls)
 
     def listing(self) -> str:
@@ -151,10 +175,10 @@ def _rebuild(kind: type[Kind], source: tuple[Any, ...], calls: Sequence[Any] = (
     return model
 
 
-def from_library(name: str) -> Model:
-    """A model of the library, with its default method."""
-    is_synapse = next(iter(library()[name].values())).is_synapse
-    return _rebuild(SynapseModel if is_synapse else NeuronModel, (name, None, None))
+def compiled(module: str, name: str) -> Model:
+    """A model of the library or of an exported module, with its default method."""
+    is_synapse = next(iter(catalogue(module)[name].values())).is_synapse
+    return _rebuild(SynapseModel if is_synapse else NeuronModel, (name, module, None))
 
 
 def native_model(model: object) -> _native.Model:

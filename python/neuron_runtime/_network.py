@@ -99,10 +99,12 @@ class Network:
         precision: str = "f64",
         threads: int | None = None,
         instruction_set: str | None = None,
+        kernels: str | None = None,
     ) -> None:
+        """`kernels` is `"auto"`, `"interpreted"`, or `"compiled"` to wait for the compiler."""
         threads = None if threads is None else as_count(threads, "the number of threads")
-        seed = as_count(seed, "the seed")
-        self._native = _native.Network(dt, seed, is_single(precision), threads, instruction_set)
+        seed, single = as_count(seed, "the seed"), is_single(precision)
+        self._native = _native.Network(dt, seed, single, threads, instruction_set, kernels)
         self.precision = precision
 
     def _own(self, handle: Handle, kind: type[Group | Monitor]) -> Handle:
@@ -135,6 +137,10 @@ class Network:
     def threads(self) -> int:
         """The number of threads that ran the latest steps."""
         return self._native.threads()
+
+    def kernels(self, group: Group) -> str:
+        """Whether a group has ended its last run on `"compiled"` or `"interpreted"` kernels."""
+        return "compiled" if self._own(group, Group)._native.is_compiled() else "interpreted"
 
     def set_seed(self, seed: int) -> None:
         """Draws all further random numbers from another seed."""

@@ -18,6 +18,7 @@ use crate::{Float, Scalar, Simd, Vector};
 /// A family of vector instructions, which this CPU may or may not have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
+#[repr(u8)]
 pub enum InstructionSet {
     /// Whatever the build targets, on any CPU: 8 lanes.
     Portable,
@@ -39,6 +40,7 @@ impl fmt::Display for InstructionSet {
 
 /// An instruction set that this CPU is known to have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(transparent)]
 pub struct Isa(InstructionSet);
 
 impl Isa {
@@ -123,6 +125,24 @@ pub fn dispatch<E: Tokens, T: Task<E>>(isa: Isa, task: T) -> T::Output {
         InstructionSet::Avx512 => enter(unsafe { E::Avx512::assume_present() }, task),
         _ => dispatch_below_avx512(isa, task),
     }
+}
+
+/// As [`dispatch`], but compiled for one set alone, which takes a third of the time.
+///
+/// # Panics
+/// Unless `SET` is `isa.set() as u8`.
+#[inline(always)]
+pub fn dispatch_only<const SET: u8, E: Tokens, T: Task<E>>(isa: Isa, task: T) -> T::Output {
+    assert!(isa.0 as u8 == SET);
+    #[cfg(target_arch = "x86_64")]
+    if const { SET == InstructionSet::Avx512 as u8 } {
+        // SAFETY: an `Isa` exists only for instructions that were detected.
+        return enter(unsafe { E::Avx512::assume_present() }, task);
+    } else if const { SET == InstructionSet::Avx2 as u8 } {
+        // SAFETY: likewise.
+        return enter(unsafe { E::Avx2::assume_present() }, task);
+    }
+    enter(E::Portable::default(), task)
 }
 
 /// As [`dispatch`], but with two vectors at once where there are registers to spare (AVX-512).

@@ -34,19 +34,27 @@ macro_rules! inline {
 }
 
 mod backend;
+#[cfg(not(kernels_only))]
 pub mod bulk;
 mod dispatch;
+#[cfg(not(kernels_only))]
 mod element;
 mod float;
 pub mod linear;
 pub mod math;
+mod prefetch;
 pub mod random;
 mod simd;
+#[cfg(not(kernels_only))]
+pub mod sources;
 
 pub use backend::{Pair, Scalar};
-pub use dispatch::{
-    InstructionSet, Isa, Task, dispatch, dispatch_narrow, dispatch_paired, dispatch_scalar,
-};
+#[cfg(kernels_only)]
+pub use dispatch::Tokens as Element;
+pub use dispatch::{InstructionSet, Isa, Task};
+pub use dispatch::{dispatch, dispatch_narrow, dispatch_only, dispatch_paired, dispatch_scalar};
+#[cfg(not(kernels_only))]
 pub use element::Element;
 pub use float::Float;
+pub use prefetch::prefetch;
 pub use simd::{LoopState, Simd, Vector, WideM, WideV};

@@ -62,6 +62,7 @@ use crate::handle::Id;
 pub use crate::handle::{AnyDrive, AnyGroup, AnyPopulation, AnyProjection};
 use crate::model::Instance;
 pub use crate::model::{AnyModel, AnyValue};
+pub use crate::simulation::Kernels;
 use crate::simulation::Simulation;
 use crate::state::{End, Object, State};
 use crate::units::Time;
@@ -99,6 +100,18 @@ impl AnyNetwork {
     /// As [`Network::threads`](crate::Network::threads).
     pub fn threads(&self) -> usize {
         self.simulation.threads()
+    }
+
+    /// Which kernels a group is on: [`Kernels::Compiled`] or [`Kernels::Interpreted`]. After a run,
+    /// they are those with which it ended.
+    ///
+    /// # Errors
+    /// If the group belongs to another network.
+    pub fn kernels(&self, group: impl Into<AnyGroup>) -> Result<Kernels> {
+        Ok(match self.instance(group.into())?.is_interpreted() {
+            true => Kernels::Interpreted,
+            false => Kernels::Compiled,
+        })
     }
 
     /// As [`Network::rank`](crate::Network::rank).

@@ -9,8 +9,8 @@ use crate::error::{Error, ErrorKind, Result};
 
 /// A neuron or synapse model as the strings that the macros take. Needs the feature `text`.
 ///
-/// Its kernels are those that a macro would make of the same strings. They are interpreted, and give
-/// the same bits.
+/// Its kernels are those that a macro would make of the same strings. They are interpreted or
+/// [compiled in the background](super::Kernels), and give the same bits.
 ///
 /// ```
 /// use neuron_runtime::{by_name::ModelText, prelude::*, units::*};
@@ -112,7 +112,7 @@ impl ModelText {
     pub fn compile(&self) -> Result<AnyModel> {
         let program = TextProgram::compile(self.0.clone())
             .map_err(|mistakes| mistakes_error(&format!("the model {}", self.0.name), &mistakes))?;
-        Ok(AnyModel::of_program(Arc::new(program)))
+        Ok(AnyModel::__of_program(Arc::new(program)))
     }
 }
 

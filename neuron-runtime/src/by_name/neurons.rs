@@ -22,7 +22,8 @@ impl AnyNetwork {
             model.name()
         );
         let (state, index) = (self.state(), self.state().populations.len());
-        let instance = Instance::new(model, state.setup, index, state.next_population_key())?;
+        let mut instance = Instance::new(model, state.setup, index, state.next_population_key())?;
+        self.simulation.kernels.prepare(&mut instance);
         let mut neurons = Neurons::new(instance, count, state.history.len(), state.step)?;
         neurons.owned = state.setup.ranks.share(count, index);
         let histories = model.spec().events.iter().map(|_| History::new(count, 1));

@@ -81,8 +81,10 @@ impl AnyNetwork {
             self.simulation.team(),
             self.state().projections.len(),
         );
+        let mut instance = Instance::new(model, state.setup, index, state.next_projection_key())?;
+        self.simulation.kernels.prepare(&mut instance);
         let mut synapses = Synapses::new(
-            Instance::new(model, state.setup, index, state.next_projection_key())?,
+            instance,
             [self.end(sources)?, self.end(targets)?],
             &self.bindings(model, [sources, targets])?,
             &state.populations,

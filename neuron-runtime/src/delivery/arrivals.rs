@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use neuron_lanes::bulk::prefetch;
+use neuron_lanes::prefetch;
 
 use crate::connectivity::{RowPart, Rows, Run, Runs};
 use crate::error::Result;

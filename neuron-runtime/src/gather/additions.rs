@@ -3,8 +3,6 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use neuron_lanes::bulk;
-
 use crate::column::{Column, Format, View, is_set};
 use crate::connectivity::RowPart;
 use crate::real::Number;
@@ -191,6 +189,6 @@ pub(crate) fn prefetch<T>(items: &[T], row_part: Range<usize>) {
     for line in 0..3 {
         let item =
             (row_part.start + line * 64 / size_of::<T>()).min(row_part.end.saturating_sub(1));
-        bulk::prefetch(items.as_ptr().wrapping_add(item));
+        neuron_lanes::prefetch(items.as_ptr().wrapping_add(item));
     }
 }

@@ -60,8 +60,10 @@ impl AnyModel {
         )
     }
 
+    /// A model that the compiler of text, or another library, has made.
     #[cfg(feature = "text")]
-    pub(crate) fn of_program(program: Arc<dyn neuron_contract::Program>) -> Self {
+    #[doc(hidden)]
+    pub fn __of_program(program: Arc<dyn neuron_contract::Program>) -> Self {
         let given = vec![None; program.spec().parameters.len()];
         Self::new(Definition::of_program(program), &given)
     }

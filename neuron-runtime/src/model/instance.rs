@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use neuron_contract::foreign::ForeignKernels;
 use neuron_contract::{Binding, ColumnSpec, Env, ModelSpec, Role, ScalarCode, TableData};
 use neuron_lanes::random::derive_key;
 
@@ -14,6 +15,8 @@ use crate::error::{Result, ensure};
 #[derive(Clone, Debug)]
 pub(crate) struct Instance {
     pub(crate) definition: Arc<Definition>,
+    /// What runs in place of the runners of a model that was made at run time.
+    pub(crate) machine_code: Option<ForeignKernels>,
     pub(crate) setup: Setup,
     /// What messages call it.
     pub(crate) name: String,
@@ -37,6 +40,7 @@ impl Instance {
         let spec = model.spec();
         let mut instance = Self {
             definition: model.definition.clone(),
+            machine_code: None,
             setup,
             name: format!("{} #{index}", spec.name),
             given: Vec::new(),
@@ -55,6 +59,10 @@ impl Instance {
     #[inline(always)]
     pub(crate) fn spec(&self) -> &ModelSpec<'_> {
         self.definition.spec()
+    }
+
+    pub(crate) fn is_interpreted(&self) -> bool {
+        self.definition.program().is_some() && self.machine_code.is_none()
     }
 
     pub(crate) fn set_parameters(&mut self, given: &[Option<f64>]) -> Result<()> {
@@ -100,6 +108,7 @@ impl Instance {
     /// Brings a clone up to date with all that can change while an engine lasts.
     pub(crate) fn follow(&mut self, original: &Self) {
         self.key = original.key;
+        self.machine_code = original.machine_code;
         self.tables.clone_from(&original.tables);
         self.shared
             .copy_groups(&original.shared, 0..original.shared.len());

@@ -2,6 +2,7 @@
 
 #![expect(unsafe_code, reason = "kernels reach their columns by address")]
 
+use neuron_contract::foreign::ForeignKernel;
 use neuron_contract::{Call, KernelId, KernelSpec, Place, Precision, Runner, TableData};
 use neuron_lanes::Isa;
 use smallvec::{SmallVec, smallvec};
@@ -99,9 +100,11 @@ impl CheckedKernel {
     }
 
     /// Runs the kernel. `column` gives the column of each slot, from its position and its place.
+    /// `machine_code` must be the same kernel in the same precision, and runs in place of a runner.
     #[inline(always)]
     pub(super) fn run<'a>(
         &mut self,
+        machine_code: Option<ForeignKernel>,
         scalars: Scalars<'_>,
         extent: Extent<'a>,
         column: impl Fn(usize, Place) -> View<'a>,
@@ -133,9 +136,10 @@ impl CheckedKernel {
         // SAFETY: the call fits, since `address` has checked each column against the code's own
         // slots. For what other workers do meanwhile, see `Column`.
         unsafe {
-            match &mut self.code {
-                Code::Compiled(code) => code(self.isa, &call),
-                Code::RunTime(runner) => runner.run(&call),
+            match (&mut self.code, machine_code) {
+                (Code::Compiled(code), _) => code(self.isa, &call),
+                (Code::RunTime(_), Some(code)) => code.run(self.isa, &call),
+                (Code::RunTime(runner), None) => runner.run(&call),
             }
         }
     }
@@ -187,6 +191,7 @@ impl Launch {
             step,
             key: instance.key,
         };
-        self.code.run(scalars, extent, column);
+        let machine_code = instance.machine_code.map(|all| all[self.kernel]);
+        self.code.run(machine_code, scalars, extent, column);
     }
 }

@@ -59,7 +59,7 @@ impl OneMember {
             mask: Some(mask),
             ..Extent::all(1)
         };
-        (self.code).run(scalars, extent, |slot, _| self.columns[slot].view());
+        (self.code).run(None, scalars, extent, |slot, _| self.columns[slot].view());
         for (slot, column) in slots().filter(|(slot, _)| slot.access != Access::Read) {
             places.store(slot, column.get(0));
         }

@@ -14,7 +14,7 @@ use crate::executors::device::interface::Backend;
 use crate::limits::MAX_THREADS;
 use crate::model::Setup;
 use crate::real::{Number, Real};
-use crate::simulation::Simulation;
+use crate::simulation::{Kernels, Simulation};
 use crate::state::State;
 use crate::threads::Team;
 use crate::units::Time;
@@ -47,6 +47,7 @@ struct Settings {
     distributed: bool,
     instruction_set: Option<InstructionSet>,
     backend: Option<Arc<dyn Backend>>,
+    kernels: Option<Kernels>,
 }
 
 impl<R: Real> Default for NetworkBuilder<R> {
@@ -62,6 +63,7 @@ impl<R: Real> Default for NetworkBuilder<R> {
             distributed: false,
             instruction_set: None,
             backend: None,
+            kernels: None,
         };
         Self {
             settings,
@@ -102,6 +104,13 @@ impl<R: Real> NetworkBuilder<R> {
     /// Uses these vector instructions instead of the best that the processor has.
     pub fn instruction_set(mut self, set: InstructionSet) -> Self {
         self.settings.instruction_set = Some(set);
+        self
+    }
+
+    /// How to run models from text. The default is what the environment's `NEURON_RUNTIME_KERNELS`
+    /// names, or else [`Kernels::Auto`].
+    pub fn kernels(mut self, kernels: Kernels) -> Self {
+        self.settings.kernels = Some(kernels);
         self
     }
 
@@ -186,6 +195,8 @@ impl Settings {
         );
         state.step = self.first_step;
         let team = Team::new(threads, self.oversubscribe).among(ranks);
-        Ok(AnyNetwork::new(Simulation::new(state, team, self.backend)))
+        let kernels = self.kernels.map_or_else(Kernels::of_environment, Ok)?;
+        let simulation = Simulation::new(state, team, self.backend, kernels);
+        Ok(AnyNetwork::new(simulation))
     }
 }

@@ -10,6 +10,7 @@
 //! | [`Simulation::set`], [`Simulation::set_shared`] | one variable | if it relies on the old values |
 //! | [`Simulation::monitor_mut`], [`Simulation::name_mut`] | what executors read afresh | never |
 
+mod changeover;
 mod ranks;
 mod run;
 
@@ -18,6 +19,7 @@ use std::sync::Arc;
 
 use neuron_contract::{Role, TableData};
 
+pub use self::changeover::Kernels;
 use crate::error::Result;
 use crate::executors::Executor;
 use crate::executors::device::interface::Backend;
@@ -35,6 +37,7 @@ pub(crate) struct Simulation {
     team: Team,
     /// What runs it, if not its team.
     backend: Option<Arc<dyn Backend>>,
+    pub(crate) kernels: Kernels,
     /// Present during a run that is being profiled.
     stopwatch: Option<Stopwatch>,
     /// Made by the first run that finds none.
@@ -52,12 +55,18 @@ pub(crate) struct Edit<'a> {
 }
 
 impl Simulation {
-    pub(crate) fn new(state: State, team: Team, backend: Option<Arc<dyn Backend>>) -> Self {
+    pub(crate) fn new(
+        state: State,
+        team: Team,
+        backend: Option<Arc<dyn Backend>>,
+        kernels: Kernels,
+    ) -> Self {
         Self {
             state,
             monitors: Monitors::default(),
             team,
             backend,
+            kernels,
             stopwatch: None,
             executor: None,
             #[cfg(feature = "io")]

@@ -2,7 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use super::Simulation;
+use super::changeover::Changeover;
+use super::{Kernels, Simulation};
 use crate::cluster::Call;
 use crate::error::{Result, ensure};
 use crate::executors::{Executor, share_neurons};
@@ -64,7 +65,7 @@ impl Simulation {
         observe: Observer<'_>,
     ) -> Result<()> {
         let start = self.state.step;
-        let outcome = self.run_observed(limit, observe);
+        let outcome = self.run_observed(limit, goal.step, observe);
         if self.state.step == goal.step && (outcome.is_ok() || start < goal.step) {
             self.state.overshoot = goal.overshoot;
         } else if self.state.step > start {
@@ -83,12 +84,13 @@ impl Simulation {
     }
 
     pub(crate) fn step(&mut self) -> Result<()> {
-        self.run_observed(self.state.step + 1, &mut |_| ControlFlow::Continue(()))
+        let next = self.state.step + 1;
+        self.run_observed(next, next, &mut |_| ControlFlow::Continue(()))
     }
 
     /// Runs segment after segment, and tells `observe` of the step that each reaches. Whatever it
     /// returns, every variable is then up to date.
-    fn run_observed(&mut self, limit: u64, observe: Observer<'_>) -> Result<()> {
+    fn run_observed(&mut self, limit: u64, goal: u64, observe: Observer<'_>) -> Result<()> {
         ensure!(
             !self.state.torn,
             "a panic or a failure of the GPU has left the network in the middle of a step, so it cannot go on"
@@ -103,6 +105,11 @@ impl Simulation {
             executor,
             ..
         } = self;
+        let changeover = Changeover::start(self.kernels, state);
+        let mut changeover = match self.kernels {
+            Kernels::Compiled => state.setup.ranks.agree(Call::Run, changeover)?,
+            _ => changeover?,
+        };
         let executor = match executor {
             Some(executor) => executor,
             none => none.insert(Executor::new(
@@ -120,13 +127,16 @@ impl Simulation {
         let mut outcome = Ok(());
         while state.step < limit && outcome.is_ok() {
             #[cfg(feature = "io")]
-            let limit = limit.min(state.step.saturating_add(self.streams.patience(monitors)));
-            outcome = executor.advance(state, monitors, team, limit);
+            let end = limit.min(state.step.saturating_add(self.streams.patience(monitors)));
+            #[cfg(not(feature = "io"))]
+            let end = limit;
+            outcome = executor.advance(state, monitors, team, end);
             #[cfg(feature = "io")]
             {
                 outcome = outcome.and(self.streams.drain(monitors));
             }
             outcome = state.setup.ranks.agree(Call::Run, outcome);
+            changeover.after_segment(state, goal);
             if observe(state.step).is_break() {
                 break;
             }

@@ -10,7 +10,7 @@ use std::ptr::copy_nonoverlapping;
 
 use neuron_compiler::library::Kernel;
 use neuron_contract::{Access, Call, Env, Format, GROUP, Kind, Place, Precision, Runner};
-use neuron_lanes::{Isa, bulk};
+use neuron_lanes::Isa;
 
 use super::chunk::{Block, CHUNK, Line, Step};
 use super::marks;
@@ -165,7 +165,7 @@ impl Machine {
             let start =
                 start.wrapping_offset(element.wrapping_mul(column.format.bytes(1) as isize));
             for offset in (0..column.format.bytes(len / 2)).step_by(size_of::<Line>()) {
-                bulk::prefetch(start.wrapping_add(offset));
+                neuron_lanes::prefetch(start.wrapping_add(offset));
             }
         }
     }

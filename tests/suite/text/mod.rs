@@ -2,6 +2,7 @@
 
 mod bindings;
 mod by_hand;
+mod compiled;
 mod deliveries;
 mod expressions;
 mod kernels;
@@ -12,7 +13,7 @@ mod operations;
 mod refusals;
 
 use neuron_runtime::__private::on_ranks;
-use neuron_runtime::by_name::{AnyModel, AnyNetwork, ModelText};
+use neuron_runtime::by_name::{AnyModel, AnyNetwork, Kernels, ModelText};
 use neuron_runtime::prelude::*;
 use neuron_runtime::units::*;
 use neuron_runtime::{Error, NetworkBuilder};
@@ -21,7 +22,7 @@ type Outcome<T = ()> = Result<T, Error>;
 
 fn on_threads<R: Real>(threads: usize) -> NetworkBuilder<R> {
     let builder = Network::builder().seed(7).threads(threads);
-    builder.__oversubscribe(true)
+    builder.__oversubscribe(true).kernels(Kernels::Interpreted)
 }
 
 fn network() -> AnyNetwork {

@@ -7,26 +7,37 @@ use quote::quote;
 use super::instruction::{Context, Writer, accessor, column, local};
 use super::{index, optional, variant};
 use crate::kernel::{Code, Kernel, Op, Slot};
-use crate::model::Model;
+use crate::model::{Function, Model};
 
 /// The type `name`, which implements the contract's `Kernel`.
 pub(super) fn kernel(model: &Model, kernel: &Kernel, name: &Ident) -> TokenStream {
-    let Kernel {
-        masked,
-        per_run,
-        per_step,
-        body,
-        ..
-    } = kernel;
-    let (slots, uniforms) = (kernel.slots.iter().map(slot), index(kernel.uniforms));
-    let per_run = scalar_code(model, per_run);
-    let per_step = optional((!per_step.outputs.is_empty()).then(|| scalar_code(model, per_step)));
-    let (cost, stores_infinity) = (body.cost(), body.stores_infinity());
-    let run = vector_code(model, kernel);
+    let per_run = scalar_code(model, &kernel.per_run);
+    let has_per_step = !kernel.per_step.outputs.is_empty();
+    let per_step = has_per_step.then(|| scalar_code(model, &kernel.per_step));
     #[cfg(feature = "ptx")]
     let ptx = crate::ptx::item(kernel);
     #[cfg(not(feature = "ptx"))]
     let ptx = quote!();
+    kernel_around(&model.functions, kernel, name, (per_run, per_step), ptx)
+}
+
+/// The same with its vector code alone, for a caller that has its scalar code already.
+pub(super) fn vector_kernel(kernel: &Kernel, name: &Ident) -> TokenStream {
+    let nothing = quote!(__p::ScalarCode(&|_, _| {}));
+    kernel_around(&[], kernel, name, (nothing, None), quote!())
+}
+
+fn kernel_around(
+    functions: &[Function],
+    kernel: &Kernel,
+    name: &Ident,
+    (per_run, per_step): (TokenStream, Option<TokenStream>),
+    ptx: TokenStream,
+) -> TokenStream {
+    let (slots, uniforms) = (kernel.slots.iter().map(slot), index(kernel.uniforms));
+    let (masked, per_step) = (kernel.masked, optional(per_step));
+    let (cost, stores_infinity) = (kernel.body.cost(), kernel.body.stores_infinity());
+    let run = vector_code(functions, kernel);
     quote! {
         struct #name;
         impl __p::Kernel for #name {
@@ -92,9 +103,9 @@ fn slot(slot: &Slot) -> TokenStream {
     }
 }
 
-fn vector_code(model: &Model, kernel: &Kernel) -> TokenStream {
+fn vector_code(functions: &[Function], kernel: &Kernel) -> TokenStream {
     let writer = Writer {
-        model,
+        functions,
         code: &kernel.body,
         context: Context::Vector(kernel),
     };
@@ -126,7 +137,7 @@ fn vector_code(model: &Model, kernel: &Kernel) -> TokenStream {
 /// A `ScalarCode`.
 pub(super) fn scalar_code(model: &Model, code: &Code) -> TokenStream {
     let writer = Writer {
-        model,
+        functions: &model.functions,
         code,
         context: Context::Scalar,
     };

@@ -7,7 +7,7 @@ use quote::{format_ident, quote};
 use super::index;
 use crate::kernel::{Binary, Code, Distribution, Input, Instruction, Kernel, Op};
 use crate::kernel::{Type, Unary, Value};
-use crate::model::{FunctionBody, Model};
+use crate::model::{Function, FunctionBody};
 
 pub(super) fn local(value: Value) -> Ident {
     format_ident!("__v{}", value.0)
@@ -56,7 +56,7 @@ pub(super) enum Context<'a> {
 }
 
 pub(super) struct Writer<'a> {
-    pub model: &'a Model,
+    pub functions: &'a [Function],
     pub code: &'a Code,
     pub context: Context<'a>,
 }
@@ -163,7 +163,7 @@ impl Writer<'_> {
     }
 
     fn call(&self, function: usize, operands: &[Ident]) -> TokenStream {
-        let FunctionBody::Rust(path) = &self.model.functions[function].body else {
+        let FunctionBody::Rust(path) = &self.functions[function].body else {
             unreachable!("other functions are inlined")
         };
         let Context::Vector(_) = self.context else {

@@ -9,6 +9,7 @@ mod docs;
 mod instruction;
 mod listing;
 mod shape;
+mod shared_library;
 mod spec;
 pub(crate) mod stub;
 #[cfg(test)]
@@ -24,6 +25,7 @@ pub(crate) use listing::listing;
 #[cfg(test)]
 pub(crate) use listing::statements as listed_statements;
 use shape::Shape;
+pub(crate) use shared_library::shared_library;
 
 /// The expansion of a model's macro.
 pub(crate) fn generate(model: &Model) -> Result<TokenStream, Diagnostics> {

@@ -1,8 +1,9 @@
 //! All that goes into the `ModelSpec` of a model from text.
 
-use neuron_contract::{KernelId, Kind, Side};
+use neuron_contract::{KernelId, Kind, Precision, Side};
+use neuron_lanes::InstructionSet;
 
-use crate::emit::listing;
+use crate::emit::{listing, shared_library};
 use crate::kernel::Kernel;
 use crate::lower::{Program, kind_of};
 use crate::model::Model;
@@ -82,6 +83,20 @@ impl LoweredModel {
             tables: tables.collect(),
             ports: ports.collect(),
         }
+    }
+
+    /// The text of a crate that offers all its kernels through the contract's `foreign`.
+    pub fn shared_library(&self, precision: Precision, set: InstructionSet) -> String {
+        let Program {
+            kernels,
+            formulas,
+            formula_kernels,
+            ..
+        } = &self.program;
+        let of_formulas = formulas.iter().map(|it| kernels.len() + it.kernel);
+        let distinct: Vec<_> = kernels.iter().chain(formula_kernels).collect();
+        let ids = (0..kernels.len()).chain(of_formulas);
+        shared_library(&distinct, ids, precision, set)
     }
 
     /// Any of its kernels, numbered as in the contract.

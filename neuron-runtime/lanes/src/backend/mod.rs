@@ -32,14 +32,20 @@ macro_rules! memory_access {
 }
 
 mod pair;
+#[cfg(not(kernels_only))]
 mod portable;
 mod scalar;
 #[cfg(target_arch = "x86_64")]
 pub(crate) mod x86;
 
 pub use pair::Pair;
+#[cfg(not(kernels_only))]
 pub(crate) use portable::Portable;
 pub use scalar::Scalar;
+
+/// A build of kernels alone has no other crate, so it leaves eight numbers to the optimiser.
+#[cfg(kernels_only)]
+pub(crate) type Portable<E> = Pair<Pair<Pair<Scalar<E>>>>;
 
 /// Calls `work` in a function of its own, with the instructions that the build targets.
 #[inline(never)]

@@ -3,8 +3,8 @@
 //! All additions are of the same weight, so only their number matters to a target. The rows are
 //! therefore summed first, in counters that are sliced by bit: one operation serves 512 targets.
 
-use super::{GROUP, Targets, prefetch};
-use crate::{Float, Task, Vector};
+use super::{GROUP, Targets};
+use crate::{Float, Task, Vector, prefetch};
 
 /// The words of a row that are counted together: a cache line.
 const TILE: usize = 8;

@@ -100,15 +100,6 @@ pub fn append_set_bits(isa: Isa, words: &[std::cell::Cell<u64>], first: u32, lis
     crate::dispatch(isa, set_bits::SetBits { words, first, list });
 }
 
-/// Asks for the cache line at `address`, where the CPU has a way to. Any address is harmless.
-#[inline(always)]
-pub fn prefetch<T>(address: *const T) {
-    #[cfg(target_arch = "x86_64")]
-    x86::prefetch(address.cast());
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = address;
-}
-
 /// Values in groups, with the neurons that accept input.
 struct Targets<'a, E> {
     groups: &'a mut [[E; GROUP]],

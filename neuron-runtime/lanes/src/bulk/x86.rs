@@ -11,12 +11,6 @@ use crate::{InstructionSet, Isa};
 
 const INDEX_MASK: i32 = SHORT as i32 - 1;
 
-#[inline(always)]
-pub(super) fn prefetch(address: *const i8) {
-    // SAFETY: every x86-64 CPU has the instruction, and it never faults.
-    unsafe { _mm_prefetch::<_MM_HINT_T0>(address) }
-}
-
 /// `CountTable::look_up` on whole groups of words, with the table in registers.
 /// Returns whether `isa` could do it.
 pub(super) fn look_up_short(

@@ -11,12 +11,15 @@
 //! assert_ne!(uniform(s, draw), uniform(s, Draw { step: 1001, ..draw }));
 //! ```
 
+#[cfg(not(kernels_only))]
 mod fill;
 mod philox;
 mod poisson;
 mod source;
 
+#[cfg(not(kernels_only))]
 pub(crate) use fill::stream_word;
+#[cfg(not(kernels_only))]
 pub use fill::{fill_normal, fill_uniform, fill_words, log_uniforms};
 pub use philox::{KEY_STEPS, MULTIPLIERS, ROUNDS, block, derive_key};
 pub use source::Source;

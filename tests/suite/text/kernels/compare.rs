@@ -66,7 +66,7 @@ fn compare(
     let mut fractions = |len: usize| (0..len).map(|_| dice.fraction()).collect::<Vec<_>>();
     let table = TableData {
         interval: 4e-4,
-        values: Arc::new(fractions(24)),
+        values: Arc::new(fractions(24)).into(),
         width: 3,
         parts: 4.0,
     };

@@ -1,14 +1,14 @@
 """The library of neurons and synapses, compiled in advance, such as `HodgkinHuxley` and `Stdp`."""
 
-from ._model import Model, from_library, library
+from .._model import LIBRARY, Model, catalogue, compiled
 
-__all__ = list(library())
+__all__ = list(catalogue(LIBRARY))
 
 
 def __getattr__(name: str) -> Model:
-    if name not in library():
+    if name not in __all__:
         raise AttributeError(f"the library has no model `{name}`")
-    return from_library(name)
+    return compiled(LIBRARY, name)
 
 
 def __dir__() -> list[str]:
