@@ -18,19 +18,25 @@ MANIFEST = """\
 name = "conformance-cases"
 edition = "2024"
 
+# This resolver gives the macros and the programs the same features, so they share their crates.
 [workspace]
+resolver = "1"
 
 [dependencies]
 harness = {{ package = "conformance-harness", path = {harness}, features = {features} }}
 neuron-runtime = {{ path = {runtime} }}
 
-# The cases are tiny, so compiling them takes far longer than running them.
+# Most cases are tiny, so compiling them takes far longer than running them.
 [profile.conformance]
 inherits = "dev"
 opt-level = 0
 debug = false
 debug-assertions = false
 incremental = false
+
+# But on the CPU, the few with thousands of noisy neurons spend their time in the interpreter.
+[profile.conformance.package.neuron-text]
+opt-level = {text_level}
 """
 
 
@@ -63,6 +69,7 @@ class Package:
             harness=_toml(str(REPOSITORY / "tests/conformance/harness")),
             runtime=_toml(str(REPOSITORY / "neuron-runtime")),
             features=_toml(list(features)),
+            text_level=0 if "gpu" in features else 1,
         )
 
     def build_dependencies(self) -> str:
