@@ -178,6 +178,8 @@ pub struct EventSpec<'a> {
     pub name: &'a str,
     /// Its column, of role [`Role::Fired`]. A spike's bit is never set while refractory.
     pub fired: usize,
+    /// Tests its condition alone, where the test within the update does not serve.
+    pub condition: KernelId,
     /// The reset, or the event's statements.
     pub statements: Option<KernelId>,
 }
@@ -254,8 +256,8 @@ pub struct ModelSpec<'a> {
     pub summed: Option<KernelId>,
     /// One step of the equations (a synapse's clock-driven ones), and then the events' conditions.
     pub update: Option<KernelId>,
-    /// The events' conditions, in place of `update`, where they read a `(linked)` variable.
-    pub detect: Option<KernelId>,
+    /// Whether `update` does test the conditions. It cannot if they read a `(linked)` variable.
+    pub update_detects: bool,
     /// Neurons only.
     pub refractory: Refractory<'a>,
     /// Neurons only. The spike, if there is a threshold, comes first.
@@ -292,7 +294,7 @@ impl<'a> ModelSpec<'a> {
         regular: &[],
         summed: None,
         update: None,
-        detect: None,
+        update_detects: true,
         refractory: Refractory::None,
         events: &[],
         pathways: &[],

@@ -91,6 +91,10 @@ impl Group {
         (self.holder).with(|net| net.set_shared(self.group, variable, value.0))
     }
 
+    fn shared(&self, variable: &str) -> PyResult<f64> {
+        self.holder.with(|net| net.shared(self.group, variable))
+    }
+
     fn set_parameters(&self, changes: Vec<(String, Scalar)>) -> PyResult<()> {
         (self.holder).with(|net| net.set_parameters(self.group, &named(&changes)))
     }
@@ -158,6 +162,38 @@ impl Group {
     fn set_delay(&self, py: Python<'_>, pathway: &str, delays: &Values) -> PyResult<()> {
         let synapses = self.synapses()?;
         (self.holder).detached(py, |net| net.set_delay(synapses, pathway, delays.0.clone()))
+    }
+
+    fn spikes_in_flight<'py>(
+        &self,
+        py: Python<'py>,
+        pathway: &str,
+    ) -> PyResult<(Array<'py, i64>, Array<'py, f64>)> {
+        let synapses = self.synapses()?;
+        let spikes = (self.holder).with(|net| net.spikes_in_flight(synapses, pathway))?;
+        let times = PyArray1::from_iter(py, spikes.iter().map(|it| it.1.to_si()));
+        Ok((PyArray1::from_iter(py, spikes.iter().map(|it| it.0 as i64)), times))
+    }
+
+    fn set_spikes_in_flight(
+        &self,
+        pathway: &str,
+        positions: PyReadonlyArray1<'_, usize>,
+        times: PyReadonlyArray1<'_, f64>,
+    ) -> PyResult<()> {
+        let (synapses, spikes) = (self.synapses()?, spikes(&positions, &times));
+        (self.holder).with(|net| net.set_spikes_in_flight(synapses, pathway, spikes))
+    }
+
+    fn latest_events<'py>(
+        &self,
+        py: Python<'py>,
+        event: &str,
+        this_step: bool,
+    ) -> PyResult<Array<'py, i64>> {
+        let neurons = self.neurons()?;
+        let events = (self.holder).with(|net| net.latest_events(neurons, event, this_step))?;
+        Ok(PyArray1::from_iter(py, events.into_iter().map(|it| it as i64)))
     }
 
     fn add_synapses(&self, py: Python<'_>, rule: &Rule) -> PyResult<()> {

@@ -9,6 +9,7 @@ mod holder;
 mod model;
 mod monitor;
 mod network;
+mod part;
 mod rule;
 mod run;
 mod stepping;
@@ -24,7 +25,9 @@ mod _native {
         model::{Model, exported, library, units},
         monitor::{RateMonitor, SpikeMonitor, StateMonitor},
         network::{Checkpoint, Network},
+        part::Part,
         rule::Rule,
+        run::Profile,
         stepping::{Neuron, Synapse, step_circuit},
         value::{Table, Values, unit_name},
     };

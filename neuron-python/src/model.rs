@@ -87,6 +87,11 @@ impl Model {
         self.0.method()
     }
 
+    #[getter]
+    fn draws(&self) -> bool {
+        self.0.draws()
+    }
+
     fn listing(&self) -> &str {
         self.0.listing()
     }

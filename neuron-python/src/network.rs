@@ -13,8 +13,9 @@ use crate::error::{InvalidInputError, OrRaise};
 use crate::group::{Drive, Group, spikes};
 use crate::holder::Holder;
 use crate::model::Model;
+use crate::part::{Part, when};
 use crate::rule::Rule;
-use crate::run::{Options, Report, run};
+use crate::run::{Options, Profile, Report, run};
 use crate::value::{Scalar, Seconds};
 
 #[pyclass(frozen, module = "neuron_runtime._native")]
@@ -36,6 +37,7 @@ fn build<R: Real>(
     threads: Option<usize>,
     set: Option<InstructionSet>,
     kernels: Option<Kernels>,
+    allows_nan: bool,
 ) -> Result<AnyNetwork, Error> {
     let mut builder = neuron_runtime::Network::<R>::builder().dt(dt.0).seed(seed);
     if let Some(threads) = threads {
@@ -46,6 +48,9 @@ fn build<R: Real>(
     }
     if let Some(kernels) = kernels {
         builder = builder.kernels(kernels);
+    }
+    if allows_nan {
+        builder = builder.allow_nan();
     }
     Ok(builder.build()?.into_any())
 }
@@ -84,6 +89,7 @@ impl Network {
         threads: Option<usize>,
         instructions: Option<&str>,
         kernels: Option<&str>,
+        allows_nan: bool,
     ) -> PyResult<Self> {
         let set = instructions.map(instruction_set).transpose()?;
         let kernels = kernels.map(str::parse).transpose().or_raise()?;
@@ -93,7 +99,7 @@ impl Network {
             build::<f64>
         };
         Ok(Self(Holder::new(
-            build(dt, seed, threads, set, kernels).or_raise()?,
+            build(dt, seed, threads, set, kernels, allows_nan).or_raise()?,
         )))
     }
 
@@ -168,22 +174,24 @@ impl Network {
         self.0.with(AnyNetwork::step)
     }
 
-    fn run(
-        &self,
-        py: Python<'_>,
-        duration: Seconds,
-        callbacks: Vec<(Seconds, Py<PyAny>)>,
-        pace: Option<(Seconds, f64)>,
-        progress: Option<Py<PyAny>>,
-        profile: bool,
-    ) -> PyResult<Report> {
-        let options = Options {
-            callbacks,
-            pace,
-            progress,
-            profile,
-        };
+    fn run(&self, py: Python<'_>, duration: Seconds, options: Options) -> PyResult<Report> {
         run(py, &self.0, duration.0, &options)
+    }
+
+    fn schedule(&self, part: &Part, slot: &str, order: i32) -> PyResult<()> {
+        (self.0).with(|net| net.schedule(part.0.clone(), when((slot, order))?))
+    }
+
+    fn set_active(&self, part: &Part, active: bool) -> PyResult<()> {
+        self.0.with(|net| net.set_active(part.0.clone(), active))
+    }
+
+    fn time_of(&self, profile: &Profile, part: &Part) -> PyResult<f64> {
+        (self.0).with(|net| Ok(net.time_of(&profile.0, part.0.clone())?.as_secs_f64()))
+    }
+
+    fn set_time(&self, time: Seconds) -> PyResult<()> {
+        self.0.with(|net| net.set_time(time.0))
     }
 
     fn store(&self) -> PyResult<Checkpoint> {

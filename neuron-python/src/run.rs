@@ -4,27 +4,34 @@ use std::cell::RefCell;
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use neuron_runtime::by_name::AnyRunOptions;
+use neuron_runtime::by_name::{AnyNetwork, AnyRunOptions};
 use neuron_runtime::units::Time;
 use neuron_runtime::{Network, RunReport};
 use pyo3::prelude::*;
 
 use crate::error::OrRaise;
 use crate::holder::Holder;
+use crate::part::when;
 use crate::value::Seconds;
 
 /// How long a run goes on before it takes the GIL to look for signals.
 const BETWEEN_LOOKS: Duration = Duration::from_millis(50);
 
+#[derive(FromPyObject)]
 pub struct Options {
     /// Each with its interval. One that returns `True` stops the run.
     pub callbacks: Vec<(Seconds, Py<PyAny>)>,
+    /// The same, each with its slot and order within a step.
+    pub within: Vec<(Seconds, String, i32, Py<PyAny>)>,
     /// The interval and the speed.
     pub pace: Option<(Seconds, f64)>,
-    /// Is told the time reached, in seconds, at each look.
-    pub progress: Option<Py<PyAny>>,
+    /// Is told the time reached, in seconds, at each look. It stops the run by returning `True`.
+    pub watcher: Option<Py<PyAny>>,
     pub profile: bool,
 }
+
+#[pyclass(frozen, module = "neuron_runtime._native")]
+pub struct Profile(pub neuron_runtime::Profile);
 
 #[derive(IntoPyObject)]
 pub struct Report {
@@ -32,6 +39,7 @@ pub struct Report {
     missed_deadlines: u64,
     worst_lateness: f64,
     profile: Option<Vec<(String, f64)>>,
+    _profile: Option<Profile>,
     deliveries: Option<Vec<(String, String, String)>>,
 }
 
@@ -46,6 +54,7 @@ impl From<RunReport> for Report {
             missed_deadlines: report.missed_deadlines,
             worst_lateness: report.worst_lateness.as_secs_f64(),
             profile: profile.map(|it| it.entries().map(entry).collect()),
+            _profile: profile.cloned().map(Profile),
             deliveries: profile.map(|it| it.deliveries().map(delivery).collect()),
         }
     }
@@ -81,19 +90,22 @@ pub fn run(py: Python<'_>, holder: &Holder, duration: Time, asked: &Options) -> 
             looked = Instant::now();
             raised.ask(|py| {
                 py.check_signals()?;
-                (asked.progress.as_ref())
-                    .map(|show| show.call1(py, (time.to_si(),)))
-                    .transpose()?;
-                Ok(false)
+                let tell = |it: &Py<PyAny>| it.bind(py).call1((time.to_si(),))?.is_truthy();
+                asked.watcher.as_ref().map_or(Ok(false), tell)
             })
         });
-        for (interval, callback) in &asked.callbacks {
+        let between = asked.callbacks.iter().map(|it| (it.0, None, &it.1));
+        let within = (asked.within.iter()).map(|it| (it.0, Some((&*it.1, it.2)), &it.3));
+        for (interval, place, callback) in between.chain(within) {
             let (spare, raised) = (Network::<f64>::builder().build()?.into_any(), &raised);
             let mut spare = Some(Box::new(spare));
             let call = |py: Python<'_>| callback.bind(py).call0()?.is_truthy();
-            options = options.every(interval.0, move |net| {
-                Ok(holder.lend(net, &mut spare, || raised.ask(call)))
-            });
+            let callback =
+                move |net: &mut AnyNetwork| Ok(holder.lend(net, &mut spare, || raised.ask(call)));
+            options = match place {
+                None => options.every(interval.0, callback),
+                Some(place) => options.every_at(interval.0, when(place)?, callback),
+            };
         }
         if let Some((interval, speed)) = asked.pace {
             options = options.paced(interval.0, speed);

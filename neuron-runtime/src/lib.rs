@@ -144,6 +144,7 @@ pub use neuron_macros::synapse_model;
 pub use by_name::checkpoint::Checkpoint;
 pub use by_name::input::PoissonDrive;
 pub use by_name::options::RunReport;
+pub use by_name::timing::Part;
 pub use error::{Error, ErrorKind};
 pub use executors::device::interface::Backend;
 #[doc(inline)]
@@ -157,6 +158,7 @@ pub use monitor::{RateMonitor, Recording, Sampling, SpikeMonitor, StateMonitor};
 pub use network::{Network, NetworkBuilder, RunOptions};
 pub use profile::Profile;
 pub use real::Real;
+pub use schedule::When;
 pub use statistics::Smoothing;
 pub use table::Table;
 pub use values::{IntoValues, LogNormal, Normal, Uniform, Values};

@@ -5,6 +5,7 @@ use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use crate::schedule::Job;
 use crate::state::{Object, State};
 
 /// The time that threads spent on each population and projection, added up over the threads.
@@ -14,6 +15,7 @@ use crate::state::{Object, State};
 #[derive(Clone, Debug)]
 pub struct Profile {
     entries: Vec<(String, Duration)>,
+    pub(crate) jobs: HashMap<Job, Duration>,
     /// The position of a projection among the entries, one of its pathways, and a way of delivering.
     deliveries: Vec<(usize, String, &'static str)>,
 }
@@ -59,6 +61,7 @@ pub(crate) struct Stopwatch(Arc<Mutex<Notes>>);
 #[derive(Debug, Default)]
 struct Notes {
     times: HashMap<Object, Duration>,
+    jobs: HashMap<Job, Duration>,
     /// Each with its projection and pathway.
     ways: BTreeSet<(usize, usize, &'static str)>,
 }
@@ -68,8 +71,10 @@ impl Stopwatch {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub(crate) fn add(&self, object: Object, time: Duration) {
-        *self.notes().times.entry(object).or_default() += time;
+    pub(crate) fn add(&self, (object, job): (Object, Job), time: Duration) {
+        let mut notes = self.notes();
+        *notes.times.entry(object).or_default() += time;
+        *notes.jobs.entry(job).or_default() += time;
     }
 
     pub(crate) fn note_way(&self, projection: usize, pathway: usize, way: &'static str) {
@@ -95,6 +100,7 @@ impl Stopwatch {
         };
         Profile {
             entries: state.objects().map(entry).collect(),
+            jobs: notes.jobs.clone(),
             deliveries: notes.ways.iter().map(delivery).collect(),
         }
     }

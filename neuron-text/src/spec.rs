@@ -39,11 +39,12 @@ pub(crate) fn describe<'a>(
         }),
         summed: program.summed,
         update: model.update,
-        detect: program.detect,
+        update_detects: program.update_detects,
         refractory: build.refractory(&program.refractory),
         events: build.list(&program.events, |event| EventSpec {
             name: &event.name,
             fired: event.fired,
+            condition: event.condition,
             statements: event.statements,
         }),
         pathways: build.list(&program.pathways, pathway),

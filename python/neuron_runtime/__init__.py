@@ -5,7 +5,7 @@ Values go in with units, from `neuron_runtime.units`, and come out as plain SI n
 
 from . import errors, io, models, stepping, units
 from ._connect import Connect
-from ._groups import Population, Projection
+from ._groups import Part, Population, Projection
 from ._model import Model, Name, NeuronModel, SynapseModel
 from ._monitors import RateMonitor, Sampling, Smoothing, SpikeMonitor, StateMonitor
 from ._network import Checkpoint, Drive, Network, PoissonDrive
@@ -25,6 +25,7 @@ __all__ = [
     "Network",
     "NeuronModel",
     "Normal",
+    "Part",
     "PoissonDrive",
     "Population",
     "Projection",

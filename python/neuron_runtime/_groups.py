@@ -1,4 +1,4 @@
-"""Populations and projections, whose variables are their attributes."""
+"""Populations and projections, whose variables are their attributes, and their parts."""
 
 from __future__ import annotations
 
@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._model import Declaration, Model
-from ._quantity import NO_UNIT
+from ._monitors import StateMonitor
+from ._quantity import NO_UNIT, as_count
 from ._values import Converter, Values
 from .errors import InvalidInputError
 
@@ -76,6 +77,53 @@ class Group:
     def __repr__(self) -> str:
         members = "synapses" if isinstance(self, Projection) else "neurons"
         return f"<{type(self).__name__} {self._native.name()}: {len(self)} {members}>"
+
+
+class Part:
+    """Something that a step does: a group, a drive or a state monitor, or one part of a group."""
+
+    def __init__(self, whole: Group | _native.Drive | StateMonitor | Part) -> None:
+        native = getattr(whole, "_native", whole)
+        if not isinstance(
+            native, _native.Part | _native.Group | _native.Drive | _native.StateMonitor
+        ):
+            raise InvalidInputError(f"expected a group, a drive or a state monitor, not {whole!r}")
+        self._native: _native.Part = (
+            native if isinstance(native, _native.Part) else _native.Part(native)
+        )
+
+    def _with(self, native: _native.Part) -> Part:
+        part = Part(self)
+        part._native = native
+        return part
+
+    def equations(self) -> Part:
+        """Its differential equations and maps, and the end of refractory periods."""
+        return self._with(self._native.equations())
+
+    def held(self) -> Part:
+        """Its `(constant over dt)` subexpressions."""
+        return self._with(self._native.held())
+
+    def regular(self, index: int) -> Part:
+        """An entry of its `regularly`."""
+        return self._with(self._native.regular(as_count(index, "the index")))
+
+    def sums(self) -> Part:
+        """Its `(summed)` variables."""
+        return self._with(self._native.sums())
+
+    def threshold(self, event: str = "spike") -> Part:
+        """The condition of an event."""
+        return self._with(self._native.threshold(event))
+
+    def reset(self, event: str = "spike") -> Part:
+        """The statements of an event."""
+        return self._with(self._native.reset(event))
+
+    def pathway(self, name: str) -> Part:
+        """`on_pre`, `on_post` or a named pathway."""
+        return self._with(self._native.pathway(name))
 
 
 class Population(Group):

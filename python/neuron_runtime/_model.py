@@ -135,6 +135,14 @@ class Model:
         fields = fields if isinstance(fields, str) else {**fields, "method": method}
         return _rebuild(type(self), (name, fields, method), self._calls)
 
+    def integration_method(self) -> str:
+        """The name of the method in use."""
+        return self._native.method
+
+    def draws(self) -> bool:
+        """Whether it uses random numbers."""
+        return self._native.draws
+
     def listing(self) -> str:
         """The optimised update step, as C statements."""
         return self._native.listing()

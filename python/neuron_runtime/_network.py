@@ -13,15 +13,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._connect import Connect
-from ._groups import Group, Population, Projection
+from ._groups import Group, Part, Population, Projection
 from ._model import Model, native_model
 from ._monitors import Monitor, RateMonitor, Sampling, SpikeMonitor, StateMonitor
 from ._quantity import HERTZ, SECOND, Floats, Integers, Quantity, Value, as_count, as_indices, to_si
-from ._run import ProgressBar, RunReport
+from ._run import Options, ProgressBar, RunReport
 from ._values import Converter, Table, Values
 from .errors import ForeignHandleError, InvalidInputError
 
 Path = str | PathLike[str]
+Whole = Group | _native.Drive | StateMonitor
 Handle = TypeVar("Handle", bound=Group | Monitor)
 
 _DEFAULT_DT = Quantity(1e-4, SECOND)
@@ -77,9 +78,9 @@ def _spikes(i: ArrayLike, t: Value) -> tuple[NDArray[np.uint64], Floats]:
     return neurons, times
 
 
-def _stops(callback: Callable[[Network], object], net: Network) -> bool:
+def _stops(callback: Callable[[Any], object], argument: object) -> bool:
     # A lambda returns whatever its call gives, such as a checkpoint, and means nothing by it.
-    answer = callback(net)
+    answer = callback(argument)
     return answer is True or answer is np.True_
 
 
@@ -100,11 +101,14 @@ class Network:
         threads: int | None = None,
         instruction_set: str | None = None,
         kernels: str | None = None,
+        allow_nan: bool = False,
     ) -> None:
         """`kernels` is `"auto"`, `"interpreted"`, or `"compiled"` to wait for the compiler."""
         threads = None if threads is None else as_count(threads, "the number of threads")
         seed, single = as_count(seed, "the seed"), is_single(precision)
-        self._native = _native.Network(dt, seed, single, threads, instruction_set, kernels)
+        self._native = _native.Network(
+            dt, seed, single, threads, instruction_set, kernels, allow_nan
+        )
         self.precision = precision
 
     def _own(self, handle: Handle, kind: type[Group | Monitor]) -> Handle:
@@ -230,6 +234,10 @@ class Network:
         """Sets a `(shared)` variable."""
         self._own(group, Group)._native.set_shared(variable, value)
 
+    def shared(self, group: Group, variable: str) -> float:
+        """The one value of a `(shared)` variable."""
+        return self._own(group, Group)._native.shared(variable)
+
     def set_parameters(self, group: Group, /, **parameters: Value) -> None:
         """Changes parameters. Those that are defined from them follow."""
         self._own(group, Group)._native.set_parameters(list(parameters.items()))
@@ -298,6 +306,43 @@ class Network:
         """Writes what a monitor records to a `.csv` file or a folder, instead of keeping it."""
         self._own(monitor, Monitor)._native.stream(path)
 
+    def schedule(self, part: Part | Whole, when: str, order: int = 0) -> None:
+        """Moves a part of the step to one of Brian2's slots, such as `"end"` or `"after_groups"`."""
+        self._native.schedule(Part(part)._native, when, order)
+
+    def set_active(self, part: Part | Whole, active: bool) -> None:
+        """Switches a part of the step off or on again."""
+        self._native.set_active(Part(part)._native, bool(active))
+
+    def time_of(self, report: RunReport, part: Part | Whole) -> float:
+        """The seconds that a part has taken in a run with `profile=True`."""
+        if not isinstance(report, RunReport) or report._profile is None:
+            raise InvalidInputError("expected the report of a run with `profile=True`")
+        return self._native.time_of(report._profile, Part(part)._native)
+
+    def set_time(self, time: Value) -> None:
+        """Sets the clock, and drops the spikes in flight."""
+        self._native.set_time(time)
+
+    def latest_events(
+        self, neurons: Population, event: str = "spike", *, this_step: bool = False
+    ) -> Integers:
+        """The neurons that had an event in the last step, or so far in the one that is under way."""
+        return self._own(neurons, Population)._native.latest_events(event, this_step)
+
+    def spikes_in_flight(
+        self, synapses: Projection, pathway: str = "on_pre"
+    ) -> tuple[Integers, Floats]:
+        """The synapse and the time of arrival of each spike that a pathway has yet to deliver."""
+        return self._own(synapses, Projection)._native.spikes_in_flight(pathway)
+
+    def set_spikes_in_flight(
+        self, synapses: Projection, pathway: str, positions: ArrayLike, t: Value
+    ) -> None:
+        """Replaces those spikes."""
+        native = self._own(synapses, Projection)._native
+        native.set_spikes_in_flight(pathway, *_spikes(positions, t))
+
     def step(self) -> None:
         """Runs one step."""
         self._native.step()
@@ -307,6 +352,8 @@ class Network:
         duration: Value,
         *,
         every: Sequence[tuple[Value, Callable[[Network], object]]] = (),
+        every_at: Sequence[tuple[Value, str, int, Callable[[Network], object]]] = (),
+        watch: Callable[[float], object] | None = None,
         paced: tuple[Value, float] | None = None,
         progress: bool = False,
         profile: bool = False,
@@ -314,14 +361,24 @@ class Network:
         """Runs without the GIL. Ctrl-C or a callback's exception stops it between two steps.
 
         `every` lists intervals with callbacks, which get the network and return `True` to stop.
+        Those of `every_at` run within a step, and have its slot and order after their interval.
+        `watch` is told the time every 50 ms of the wall clock, and can stop the run likewise.
         `paced` is an interval and a speed at which to keep to the wall clock.
         """
         bar = None
         if progress:
             bar = ProgressBar(self.time, self.time + to_si(duration, SECOND, "the duration"))
         callbacks = [(interval, functools.partial(_stops, call, self)) for interval, call in every]
+        within = [(*it[:3], functools.partial(_stops, it[3], self)) for it in every_at]
+
+        def look(time: float) -> bool:
+            if bar is not None:
+                bar(time)
+            return watch is not None and _stops(watch, time)
+
+        options = Options(callbacks, within, paced, look, bool(profile))
         try:
-            return RunReport(**self._native.run(duration, callbacks, paced, bar, profile))
+            return RunReport(**self._native.run(duration, options))
         finally:
             if bar is not None:
                 bar.finish(self.time)

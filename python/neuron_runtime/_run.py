@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 import sys
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from . import _native
+from ._quantity import Value
 
 _BAR_WIDTH = 30
 
@@ -17,6 +21,18 @@ class RunReport:
     worst_lateness: float
     profile: list[tuple[str, float]] | None
     deliveries: list[tuple[str, str, str]] | None
+    _profile: _native.Profile | None = field(repr=False, compare=False)
+
+
+@dataclass(frozen=True)
+class Options:
+    """What goes with a run, as the engine takes it. A function stops the run by returning true."""
+
+    callbacks: list[tuple[Value, Callable[[], bool]]]
+    within: list[tuple[Value, str, int, Callable[[], bool]]]
+    pace: tuple[Value, float] | None
+    watcher: Callable[[float], bool] | None
+    profile: bool
 
 
 class ProgressBar:

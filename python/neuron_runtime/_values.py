@@ -79,7 +79,7 @@ class Converter:
             return _native.Values.constant(given)
         if given.si.ndim > 1:
             raise InvalidInputError(f"{what} takes a flat list, not the shape {given.si.shape}")
-        return _native.Values.listed(given.si, given.exponents)
+        return _native.Values.listed(np.require(given.si, np.float64, "A"), given.exponents)
 
     def _checked(
         self, function: Callable[..., Value], unit: Exponents, what: str, indices: int

@@ -171,12 +171,12 @@ macro_rules! structs {
 
 structs! {
     ColumnSpec { name, unit, kind, role, frozen_when_refractory }
-    EventSpec { name, fired, statements }
+    EventSpec { name, fired, condition, statements }
     FormulaSpec { name, unit, kind, kernel, columns }
     KernelSpec { slots, masked, uniforms, per_run, per_step, cost, stores_infinity }
     ModelSpec {
         name, is_synapse, method, definition, listing, random, parameters, tables, columns, shared,
-        formulas, ports, kernels, initial, derive, hold, regular, summed, update, detect,
+        formulas, ports, kernels, initial, derive, hold, regular, summed, update, update_detects,
         refractory, events, pathways
     }
     ParameterSpec { name, unit, is_boolean, default }

@@ -10,7 +10,9 @@ use crate::column::{Column, SharedColumn};
 use crate::error::{Error, ErrorKind, Result, ensure};
 use crate::gather::{read_neurons, read_synapses};
 use crate::model::Instance;
-use crate::model::lookup::{check_unit, find, find_parameter, find_stored, position};
+use crate::model::lookup::{
+    check_unit, find, find_parameter, find_settable, find_stored, position,
+};
 use crate::state::Object;
 use crate::values::first_misfit;
 
@@ -28,8 +30,7 @@ impl AnyNetwork {
 
     fn set_values(&mut self, group: AnyGroup, variable: &str, values: AnyValues<'_>) -> Result<()> {
         let instance = self.instance(group)?;
-        let column = find_stored(instance.spec(), &instance.name, variable)?;
-        let unit = instance.spec().columns[column].unit.exponents;
+        let (column, unit) = find_settable(instance.spec(), &instance.name, variable)?;
         let what = format!("`{variable}` of {}", instance.name);
         let source = self.resolve(
             values.into_source(&what, unit),
@@ -50,18 +51,21 @@ impl AnyNetwork {
         let (object, value) = (self.whole(group.into(), "a shared variable")?, value.into());
         let instance = self.state().instance(object);
         let (spec, owner) = (instance.spec(), &instance.name);
-        let Binding::Shared(index) = find(spec, owner, variable)? else {
-            let message = format!("`{variable}` of {owner} is not a shared variable");
-            return Err(Error::new(ErrorKind::InvalidInput, message));
-        };
+        let index = find_shared(instance, variable)?;
         check_unit(owner, variable, spec.shared[index].unit, value.exponents)?;
         // A shared number has 64 bits in any network.
         let format = Precision::Double.format(spec.shared[index].kind);
-        if let Some((_, fault)) = first_misfit(format, &[value.si]) {
+        if let Some((_, fault)) = first_misfit(format, &[value.si], instance.setup.allows_nan) {
             let message = format!("the value for `{variable}` is {fault}");
             return Err(Error::new(ErrorKind::InvalidInput, message));
         }
         self.simulation.set_shared(object, index, value.si)
+    }
+
+    /// The one value of a `(shared)` variable, in SI units.
+    pub fn shared(&self, group: impl Into<AnyGroup>, variable: &str) -> Result<f64> {
+        let instance = self.instance(group.into())?;
+        Ok(instance.shared.get(find_shared(instance, variable)?))
     }
 
     /// As [`Network::set_parameters`](crate::Network::set_parameters), with the name and the new
@@ -86,7 +90,7 @@ impl AnyNetwork {
         given: &[Option<f64>],
     ) -> Result<()> {
         let object = self.whole(group, "parameters")?;
-        let state = self.simulation.edit().state;
+        let state = self.simulation.edit()?.state;
         state.change_constants(object, |instance| instance.set_parameters(given))
     }
 
@@ -242,6 +246,14 @@ impl AnyNetwork {
             .try_for_each(|column| neurons.check_link(column))?;
         read_neurons(&state.populations, population, binding, state.step, members)
     }
+}
+
+fn find_shared(instance: &Instance, variable: &str) -> Result<usize> {
+    let Binding::Shared(index) = find(instance.spec(), &instance.name, variable)? else {
+        let message = format!("`{variable}` of {} is not a shared variable", instance.name);
+        return Err(Error::new(ErrorKind::InvalidInput, message));
+    };
+    Ok(index)
 }
 
 /// Any variable of a population or projection, or a subexpression that has its code.

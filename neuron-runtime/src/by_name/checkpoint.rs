@@ -62,7 +62,7 @@ impl AnyNetwork {
             !self.state().torn,
             "a panic has left the network in the middle of a step, so it cannot be stored"
         );
-        Ok(())
+        self.simulation.ensure_between_steps()
     }
 
     /// As [`Network::store`](crate::Network::store).
@@ -97,7 +97,7 @@ impl AnyNetwork {
 
     /// As [`Network::set_seed`](crate::Network::set_seed).
     pub fn set_seed(&mut self, seed: u64) {
-        self.simulation.edit().state.reseed(seed);
+        self.simulation.reseed(seed);
     }
 
     fn restore_snapshot(&mut self, checkpoint: &Checkpoint) -> Result<()> {
@@ -159,7 +159,7 @@ impl AnyNetwork {
         for object in state.objects() {
             (state.instance_mut(object).name).clone_from(&self.state().instance(object).name);
         }
-        let edit = self.simulation.edit();
+        let edit = self.simulation.edit()?;
         edit.monitors.rewind(&state, followed);
         for (new, old) in state
             .populations

@@ -83,7 +83,7 @@ impl AnyNetwork {
     ) -> Result<AnyPopulation> {
         let spikes = self.listed_spikes(count, &mut spikes.into_iter())?;
         let source = self.add(&AnyModel::in_both_precisions(SpikeSource), count)?;
-        self.simulation.edit().state.populations[source.0.id.index].given_spikes = Some(spikes);
+        self.simulation.edit()?.state.populations[source.0.id.index].given_spikes = Some(spikes);
         Ok(source)
     }
 
@@ -101,7 +101,7 @@ impl AnyNetwork {
             neurons.instance.name
         );
         let spikes = self.listed_spikes(source.len(), &mut spikes.into_iter())?;
-        self.simulation.edit().state.populations[source.0.id.index].given_spikes = Some(spikes);
+        self.simulation.edit()?.state.populations[source.0.id.index].given_spikes = Some(spikes);
         Ok(())
     }
 
@@ -153,7 +153,7 @@ impl AnyNetwork {
         let column = find_stored(instance.spec(), &instance.name, variable)?;
         let key = self.state().next_drive_key();
         let drive = self.checked_drive(self.end(neurons)?, column, drive.into(), key)?;
-        self.simulation.edit().state.drives.push(drive);
+        self.simulation.edit()?.state.drives.push(drive);
         Ok(Drive::new(self.id(self.state().drives.len() - 1)))
     }
 

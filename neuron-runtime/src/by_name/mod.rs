@@ -41,6 +41,7 @@ mod progress;
 mod record;
 mod run;
 mod synapses;
+pub(crate) mod timing;
 mod values;
 
 use std::fmt;

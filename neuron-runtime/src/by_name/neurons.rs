@@ -29,7 +29,7 @@ impl AnyNetwork {
         let histories = model.spec().events.iter().map(|_| History::new(count, 1));
         let histories = histories.collect::<Result<Vec<_>>>()?;
 
-        let state = self.simulation.edit().state;
+        let state = self.simulation.edit()?.state;
         state.history.extend(histories);
         state.populations.push(neurons);
         Ok(self.population(index, 0..count as u32))
@@ -113,7 +113,7 @@ impl AnyNetwork {
             source,
             indices: try_collect(indices, "links")?,
         };
-        self.simulation.edit().state.populations[here].links[column] = Some(link);
+        self.simulation.edit()?.state.populations[here].links[column] = Some(link);
         Ok(())
     }
 }

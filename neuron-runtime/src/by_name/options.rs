@@ -7,6 +7,7 @@ use std::time::Duration;
 use super::AnyNetwork;
 use crate::error::Result;
 use crate::profile::Profile;
+use crate::schedule::When;
 use crate::units::Time;
 
 type Callback<'a, N> = Box<dyn FnMut(&mut N) -> Result<ControlFlow<()>> + 'a>;
@@ -21,6 +22,8 @@ pub type AnyRunOptions<'a> = Options<'a, AnyNetwork>;
 pub struct Options<'a, N> {
     /// Each with its interval in seconds.
     pub(super) callbacks: Vec<(f64, Callback<'a, N>)>,
+    /// The callbacks within a step, in the order in which they run.
+    pub(super) within: Vec<(When, f64, Callback<'a, N>)>,
     pub(super) watcher: Option<Watcher<'a>>,
     /// The interval and the speed.
     pub(super) pace: Option<(f64, f64)>,
@@ -33,11 +36,16 @@ impl<'a, N> Options<'a, N> {
     pub fn new() -> Self {
         Self {
             callbacks: Vec::new(),
+            within: Vec::new(),
             watcher: None,
             pace: None,
             progress: false,
             profile: false,
         }
+    }
+
+    pub(super) fn pauses(&self) -> impl Iterator<Item = When> + Clone {
+        self.within.iter().map(|callback| callback.0)
     }
 
     /// As [`RunOptions::every`](crate::RunOptions::every).
@@ -47,6 +55,18 @@ impl<'a, N> Options<'a, N> {
         callback: impl FnMut(&mut N) -> Result<ControlFlow<()>> + 'a,
     ) -> Self {
         self.callbacks.push((interval.to_si(), Box::new(callback)));
+        self
+    }
+
+    /// As [`RunOptions::every_at`](crate::RunOptions::every_at).
+    pub fn every_at(
+        mut self,
+        interval: Time,
+        when: When,
+        callback: impl FnMut(&mut N) -> Result<ControlFlow<()>> + 'a,
+    ) -> Self {
+        let place = self.within.partition_point(|earlier| earlier.0 <= when);
+        (self.within).insert(place, (when, interval.to_si(), Box::new(callback)));
         self
     }
 
@@ -85,7 +105,7 @@ impl<N> Default for Options<'_, N> {
 impl<N> fmt::Debug for Options<'_, N> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("RunOptions")
-            .field("callbacks", &self.callbacks.len())
+            .field("callbacks", &(self.callbacks.len() + self.within.len()))
             .field("pace", &self.pace)
             .field("progress", &self.progress)
             .field("profile", &self.profile)

@@ -22,13 +22,13 @@ impl AnyNetwork {
         event: &str,
     ) -> Result<Monitor<SpikeMonitor>> {
         let watch = self.watch(neurons, event)?;
-        Ok(self.attach(SpikeMonitor::new(watch)))
+        self.attach(SpikeMonitor::new(watch))
     }
 
     /// As [`Network::record_rate`](crate::Network::record_rate).
     pub fn record_rate(&mut self, neurons: AnyPopulation) -> Result<Monitor<RateMonitor>> {
         let (watch, counts) = (self.watch(neurons, "spike")?, Vec::new());
-        Ok(self.attach(RateMonitor { watch, counts }))
+        self.attach(RateMonitor { watch, counts })
     }
 
     /// As [`Network::record_state`](crate::Network::record_state).
@@ -41,7 +41,7 @@ impl AnyNetwork {
         let (object, members) = self.group(group.into())?;
         let binding = find_readable(self.state().instance(object), value)?;
         let monitor = StateMonitor::new(self.state(), object, members, binding, sampling)?;
-        Ok(self.attach(monitor))
+        self.attach(monitor)
     }
 
     /// As [`Network::monitor`](crate::Network::monitor).
@@ -67,7 +67,7 @@ impl AnyNetwork {
         Ok(())
     }
 
-    fn watch(&self, neurons: AnyPopulation, event: &str) -> Result<Watch> {
+    pub(super) fn watch(&self, neurons: AnyPopulation, event: &str) -> Result<Watch> {
         let end = self.end(neurons)?;
         let population = &self.state().populations[end.population];
         let (owner, events) = (&population.instance.name, population.instance.spec().events);
@@ -85,12 +85,12 @@ impl AnyNetwork {
         ))
     }
 
-    fn attach<K: Recording>(&mut self, monitor: K) -> Monitor<K> {
-        let index = self.simulation.add_monitor(monitor);
-        Monitor::new(self.id(index))
+    fn attach<K: Recording>(&mut self, monitor: K) -> Result<Monitor<K>> {
+        let index = self.simulation.add_monitor(monitor)?;
+        Ok(Monitor::new(self.id(index)))
     }
 
-    fn monitor_index<K: Recording>(&self, monitor: Monitor<K>) -> Result<usize> {
+    pub(super) fn monitor_index<K: Recording>(&self, monitor: Monitor<K>) -> Result<usize> {
         self.own(
             monitor.0,
             K::all(self.simulation.monitors()).len(),

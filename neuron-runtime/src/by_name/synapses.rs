@@ -21,11 +21,11 @@ use crate::units::{Time, Value};
 use crate::wiring::{Connect, Delays, Site, choose_tiles};
 
 impl AnyNetwork {
-    fn synapses(&self, synapses: AnyProjection) -> Result<&Synapses> {
+    pub(super) fn synapses(&self, synapses: AnyProjection) -> Result<&Synapses> {
         Ok(&self.state().projections[self.projection(synapses)?])
     }
 
-    fn pathway(&self, synapses: AnyProjection, name: &str) -> Result<usize> {
+    pub(super) fn pathway(&self, synapses: AnyProjection, name: &str) -> Result<usize> {
         let instance = &self.synapses(synapses)?.instance;
         let known = instance.spec().pathways.iter().map(|it| it.name);
         position(&instance.name, "pathway", name, known)
@@ -111,7 +111,7 @@ impl AnyNetwork {
         }
         synapses.agree(initialise(&state.populations, &synapses, state.step))?;
 
-        let state = self.simulation.edit().state;
+        let state = self.simulation.edit()?.state;
         state.populations[synapses.post.population].tiles = Some(tiles);
         state.projections.push(synapses);
         Ok(Projection::new(self.id(index)))
@@ -173,7 +173,7 @@ impl AnyNetwork {
             DELAY,
             Time::EXPONENTS,
         )?;
-        let Edit { state, team, .. } = self.simulation.edit();
+        let Edit { state, team, .. } = self.simulation.edit()?;
         let synapses = &mut state.projections[index];
         let delays = synapses.make_delays(&source, team)?;
         synapses.carry(&state.history, state.step)?;
@@ -208,7 +208,7 @@ impl AnyNetwork {
         }
         new.agree(list.append(more))?;
         new.import(&list, site)?;
-        self.simulation.edit().state.projections[projection.0.index] = new;
+        self.simulation.edit()?.state.projections[projection.0.index] = new;
         Ok(())
     }
 
@@ -228,7 +228,7 @@ impl AnyNetwork {
 
         let Edit {
             state, monitors, ..
-        } = self.simulation.edit();
+        } = self.simulation.edit()?;
         state.projections[projection.0.index] = new;
         let watching = monitors
             .states

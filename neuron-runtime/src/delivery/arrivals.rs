@@ -53,6 +53,8 @@ pub(super) struct Arrivals {
     channel: usize,
     /// The shortest delay: events are picked up from the history when they are this old.
     lag: u64,
+    /// The steps that pass before the pathway learns of an event. Delays count from then.
+    lateness: u64,
     listens_from: u64,
     /// The most steps for which one event has a cursor.
     duration: u64,
@@ -73,7 +75,8 @@ impl Arrivals {
         let (shortest, longest) = synapses.delay_bounds(pathway);
         let mut this = Self {
             channel: synapses.channels[pathway],
-            lag: shortest.into(),
+            lag: u64::from(shortest) + synapses.lateness(pathway),
+            lateness: synapses.lateness(pathway),
             listens_from: synapses.listens_from,
             duration: u64::from(longest - shortest) + 1,
             cursors: Vec::new(),
@@ -171,7 +174,8 @@ impl Arrivals {
             if runs.is_empty() {
                 continue;
             }
-            let due = ((step - self.lag) as u32).wrapping_add(delays.runs[runs.start].wait.into());
+            let learnt = step - self.lag + self.lateness;
+            let due = (learnt as u32).wrapping_add(delays.runs[runs.start].wait.into());
             let mut cursor = RowCursor {
                 due,
                 trigger,

@@ -63,7 +63,7 @@ impl Way for DeferredOnPost {
                 .is_some_and(|event| event.due >= to.state.step)
         };
         matches!(spec.pathways, [pre, post] if pre.side == Side::Pre && post.deferrable)
-            && !to.is_recorded
+            && !to.is_watched
             && spec.kernels.len() == 2 + usize::from(spec.initial.kernel.is_some())
             && synapses.delays.iter().all(Option::is_some)
             && !(synapses.bundles.iter().flat_map(|bundle| &bundle.paths)).any(is_carrying)

@@ -14,8 +14,8 @@ pub(crate) struct Destination<'a> {
     /// The projection and the bundle.
     pub(crate) place: [usize; 2],
     pub(crate) pathway: usize,
-    /// Whether a monitor reads the synapses during the run.
-    pub(crate) is_recorded: bool,
+    /// Whether anything could tell if a pathway were put off: a monitor, or an unusual schedule.
+    pub(crate) is_watched: bool,
 }
 
 impl<'a> Destination<'a> {

@@ -13,7 +13,7 @@ use self::engine::Engine;
 use crate::error::{Result, ensure};
 use crate::monitor::Monitors;
 use crate::profile::Stopwatch;
-use crate::schedule::health;
+use crate::schedule::{Order, Schedule, health};
 use crate::state::State;
 use crate::threads::Team;
 
@@ -28,14 +28,17 @@ impl Executor {
         state: &mut State,
         monitors: &Monitors,
         team: &Team,
+        schedule: &Schedule,
         backend: Option<&dyn Backend>,
         stopwatch: Option<&Stopwatch>,
     ) -> Result<Self> {
+        let order = Order::of(schedule, state, monitors.states.len());
         let Some(backend) = backend else {
-            return Engine::new(state, monitors, team, stopwatch).map(Self::Threads);
+            return Engine::new(state, monitors, team, order.into(), stopwatch).map(Self::Threads);
         };
+        ensure!(schedule.is_usual(), Unsupported: "a GPU runs only the usual schedule, with nothing moved or switched off and no callback within a step");
         ensure!(stopwatch.is_none(), Unsupported: "a run on a GPU cannot be profiled by object");
-        Offload::new(backend, state, monitors).map(Self::Device)
+        Offload::new(backend, state, monitors, &order).map(Self::Device)
     }
 
     /// Runs one segment, with no step from `limit` on.
@@ -49,6 +52,20 @@ impl Executor {
         match self {
             Self::Threads(engine) => engine.advance(state, monitors, team, limit),
             Self::Device(offload) => offload.advance(state, monitors, limit),
+        }
+    }
+
+    /// Runs the present step up to one of the schedule's pauses, or with `None` to its end.
+    pub(crate) fn advance_within(
+        &mut self,
+        state: &mut State,
+        monitors: &mut Monitors,
+        team: &Team,
+        pause: Option<usize>,
+    ) -> Result<()> {
+        match self {
+            Self::Threads(engine) => engine.advance_within(state, monitors, team, pause),
+            Self::Device(_) => unreachable!("a device refuses a schedule with pauses"),
         }
     }
 

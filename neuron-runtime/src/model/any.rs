@@ -110,6 +110,11 @@ impl AnyModel {
         self.spec().is_synapse
     }
 
+    /// Whether it uses random numbers.
+    pub fn draws(&self) -> bool {
+        self.spec().random
+    }
+
     /// The same model with a parameter set. Those that are defined from it follow.
     ///
     /// # Errors

@@ -125,6 +125,28 @@ pub(crate) fn find_stored(spec: &ModelSpec<'_>, owner: &str, name: &str) -> Resu
     Err(Error::new(ErrorKind::InvalidInput, message))
 }
 
+/// The column that setting a name writes, and the unit of the values. The runtime keeps three names
+/// in columns of its own.
+pub(crate) fn find_settable(
+    spec: &ModelSpec<'_>,
+    owner: &str,
+    name: &str,
+) -> Result<(usize, [f64; 7])> {
+    let role = match name {
+        "lastspike" => Some(Role::LastSpike),
+        "not_refractory" => Some(Role::NotRefractory),
+        "lastupdate" => Some(Role::LastUpdate),
+        _ => None,
+    };
+    let binding = find(spec, owner, name)?;
+    let kept = role.filter(|_| matches!(binding, Binding::Formula(_)));
+    let column = match kept.and_then(|role| spec.column_of(role)) {
+        Some(column) => column,
+        None => find_stored(spec, owner, name)?,
+    };
+    Ok((column, spec.describe(binding).1.exponents))
+}
+
 /// The position of a parameter that can take this value.
 pub(crate) fn find_parameter(
     spec: &ModelSpec<'_>,

@@ -13,12 +13,23 @@ pub(crate) struct Setup {
     pub(crate) precision: Precision,
     pub(crate) isa: Isa,
     pub(crate) ranks: Ranks,
+    /// Whether variables may be NaN, or blow up.
+    pub(crate) allows_nan: bool,
 }
 
 impl Setup {
     /// The step that a time falls in, forgiving a rounding error: Brian2's `timestep`.
     pub(crate) fn step_of(&self, seconds: f64) -> f64 {
         step_of(seconds, self.dt)
+    }
+
+    /// A time as a number of steps, which is whole if only rounding keeps it from being so.
+    pub(crate) fn in_steps(&self, seconds: f64) -> f64 {
+        let steps = seconds / self.dt;
+        match (steps - steps.round()).abs() <= 1e-9 + 1e-15 * steps.abs() {
+            true => steps.round(),
+            false => steps,
+        }
     }
 
     /// The number of steps in an interval that must be a whole number of them.

@@ -15,10 +15,11 @@ impl NeuronModel for SpikeSource {}
 impl Compiled for SpikeSource {
     const SPEC: &'static ModelSpec<'static> = &ModelSpec {
         name: "SpikeSource",
-        // Its spikes come from a list, so nothing looks for the column.
+        // Its spikes come from a list, so nothing looks for the column or the kernel.
         events: &[EventSpec {
             name: "spike",
             fired: usize::MAX,
+            condition: usize::MAX,
             statements: None,
         }],
         ..ModelSpec::EMPTY

@@ -247,10 +247,12 @@ impl StateMonitor {
         )
     }
 
-    pub(super) fn end(&mut self, step: u64) {
+    /// Keeps the samples of the steps before `step`.
+    pub(crate) fn end(&mut self, step: u64) {
         let old = self.steps.len();
         self.steps
             .extend((self.due..step).step_by(self.interval as usize));
+        self.due = self.due.max(step.next_multiple_of(self.interval));
         if self.ranks.are_several() && self.steps.len() > old {
             self.share(old * self.members.len());
         }

@@ -41,6 +41,7 @@ struct Settings {
     seed: u64,
     threads: Option<usize>,
     oversubscribe: bool,
+    allows_nan: bool,
     first_step: u64,
     ranks: Option<Ranks>,
     #[cfg(feature = "mpi")]
@@ -57,6 +58,7 @@ impl<R: Real> Default for NetworkBuilder<R> {
             seed: 0,
             threads: None,
             oversubscribe: false,
+            allows_nan: false,
             first_step: 0,
             ranks: None,
             #[cfg(feature = "mpi")]
@@ -104,6 +106,12 @@ impl<R: Real> NetworkBuilder<R> {
     /// Uses these vector instructions instead of the best that the processor has.
     pub fn instruction_set(mut self, set: InstructionSet) -> Self {
         self.settings.instruction_set = Some(set);
+        self
+    }
+
+    /// Lets a run go on when a variable becomes NaN or blows up, and lets a list of values hold NaN.
+    pub fn allow_nan(mut self) -> Self {
+        self.settings.allows_nan = true;
         self
     }
 
@@ -190,6 +198,7 @@ impl Settings {
                 precision,
                 isa,
                 ranks,
+                allows_nan: self.allows_nan,
             },
             seed,
         );

@@ -12,6 +12,7 @@ mod options;
 mod record;
 mod run;
 mod synapses;
+mod timing;
 mod untyped;
 
 use std::fmt;

@@ -7,6 +7,7 @@ use super::Network;
 use crate::by_name::Options;
 use crate::error::Result;
 use crate::real::Real;
+use crate::schedule::When;
 use crate::units::Time;
 
 /// What is to go with a run: see [`Network::run_with`].
@@ -48,6 +49,38 @@ impl<'a, R: Real> RunOptions<'a, R> {
         callback: impl FnMut(&mut Network<R>) -> Result<ControlFlow<()>> + 'a,
     ) -> Self {
         Self(self.0.every(interval, callback))
+    }
+
+    /// Calls `callback` at a place within each step that starts at a multiple of `interval`, as
+    /// Brian2 calls a `network_operation`. After `Break` or an error, the run ends with that step.
+    ///
+    /// It can read anything, and set variables, tables and drives. Other changes are refused there.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow::Continue;
+    /// use neuron_runtime::{When, prelude::*, units::*};
+    ///
+    /// neuron_model! {
+    ///     struct Saw { equations: { dx/dt = 7/ms : 1; }, threshold: x > 1, reset: { x = 0; }, }
+    /// }
+    ///
+    /// let mut net = Network::<f64>::builder().build()?;
+    /// let (saw, mut peak) = (net.add(Saw::default(), 1)?, 0.0_f64);
+    /// let options = RunOptions::new().every_at(0.1 * ms, When::RESETS.before(), |net| {
+    ///     peak = peak.max(net.values(saw, Saw::x)?[0]);
+    ///     Ok(Continue(()))
+    /// });
+    /// net.run_with(1.0 * ms, options)?;
+    /// assert!((peak - 1.4).abs() < 1e-12);
+    /// # Ok::<(), neuron_runtime::Error>(())
+    /// ```
+    pub fn every_at(
+        self,
+        interval: Time,
+        when: When,
+        callback: impl FnMut(&mut Network<R>) -> Result<ControlFlow<()>> + 'a,
+    ) -> Self {
+        Self(self.0.every_at(interval, when, callback))
     }
 
     /// Tells `watcher` the time that has been reached, many times in each second of the wall clock.

@@ -4,13 +4,14 @@ use std::ops::Range;
 
 use neuron_contract::{KernelId, ModelSpec, Statements};
 
-use super::phase::Phase;
+use super::job::Job;
 use crate::model::Instance;
 use crate::state::Object;
 
 /// One entry in the list of what a step does.
 pub(crate) struct Action {
-    pub(crate) phase: Phase,
+    /// What it is a part of.
+    pub(crate) job: Job,
     /// It runs at each step that is a multiple of this.
     pub(crate) interval: u64,
     pub(crate) work: Work,
@@ -40,7 +41,11 @@ pub(crate) enum Work {
         neurons: Range<u32>,
     },
     /// Refractory periods end, the equations advance, and the events' conditions are tested.
-    Update { population: usize },
+    Update {
+        population: usize,
+        /// Whether the spikes of this step are listed already.
+        follows_spikes: bool,
+    },
     /// The neurons at which an event happened are listed, and marked if it is a spike.
     Collect { population: usize, event: usize },
     /// A spike source lists its spikes.
@@ -50,13 +55,23 @@ pub(crate) enum Work {
     /// Poisson input.
     Drive { drive: usize },
     /// The reset, or another event's statements, where it happened.
-    React {
-        population: usize,
-        event: usize,
-        kernel: KernelId,
-    },
+    React(Reaction),
+    /// The step waits for a callback.
+    Pause,
     /// Variables that have decayed to nearly nothing become zero.
     Flush { object: Object },
+}
+
+/// The statements of one event.
+#[derive(Clone, Copy)]
+pub(crate) struct Reaction {
+    pub(crate) population: usize,
+    pub(crate) event: usize,
+    pub(crate) kernel: KernelId,
+    /// Whether they run before the threshold, and so for the events of the step before.
+    pub(crate) is_late: bool,
+    /// Whether the event's column of bits is sure to say still where it happened.
+    pub(crate) has_bits: bool,
 }
 
 /// Which of a model's statements are meant.

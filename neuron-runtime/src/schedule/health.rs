@@ -132,7 +132,7 @@ impl Watched {
             populations: vec![Vec::new(); state.populations.len()],
             projections: vec![Vec::new(); state.projections.len()],
         };
-        for object in state.objects() {
+        for object in state.objects().filter(|_| !state.setup.allows_nan) {
             let spec = state.instance(object).spec();
             for (id, kernel) in spec.kernels.iter().enumerate() {
                 let is_meant =

@@ -1,164 +1,114 @@
 //! What a step does, and in what order.
 //!
-//! [`STEP`] lists the phases of a step. [`actions`] fills them with the work of one network, which
-//! the engine turns into tasks and a device into passes. Stepping by hand has no network, and takes
-//! the members that it is shown through the same phases.
+//! [`STEP`] lists the phases of a step, which give each [`Job`] its usual place, and a [`Schedule`]
+//! has what the user has moved. [`actions`] turns the jobs into work, which the engine turns into
+//! tasks and a device into passes. Stepping by hand has no network, and takes the members that it is
+//! shown through the phases.
 
 mod action;
 mod flush;
 pub(crate) mod health;
+mod job;
+mod order;
 mod phase;
 mod sums;
+mod when;
 
-use neuron_contract::{KernelId, ModelSpec, Side};
-
-pub(crate) use self::action::{Action, StatementsId, Work};
+pub(crate) use self::action::{Action, Reaction, StatementsId, Work};
 pub(crate) use self::flush::{FLUSH_INTERVAL, negligible};
+pub(crate) use self::job::{Job, Schedule, usual_jobs};
+pub(crate) use self::order::Order;
 pub(crate) use self::phase::{Phase, STEP};
 pub(crate) use self::sums::add_spare_columns;
+pub use self::when::When;
 use crate::state::{Object, State};
 
-/// One step of a network that has so many state monitors.
-pub(crate) fn actions(state: &State, monitors: usize) -> Vec<Action> {
-    let mut list = List {
-        state,
-        phase: STEP[0],
-        actions: Vec::new(),
-    };
-    let populations = || (0..state.populations.len()).map(Object::Population);
-    let projections = || (0..state.projections.len()).map(Object::Projection);
-    let (mut sums_start, mut sums) = sums::work(state);
-    for phase in STEP {
-        list.phase = phase;
-        match phase {
-            Phase::NeuronsHold => {
-                populations().for_each(|it| list.statements(it, StatementsId::Hold, 1))
-            }
-            Phase::SynapsesHold => {
-                projections().for_each(|it| list.statements(it, StatementsId::Hold, 1))
-            }
-            Phase::NeuronsRegular => populations().for_each(|it| list.regular(it)),
-            Phase::SynapsesRegular => projections().for_each(|it| list.regular(it)),
-            Phase::Samples => list.each_step((0..monitors).map(|monitor| Work::Sample { monitor })),
-            Phase::SumsStart => list.each_step(sums_start.drain(..)),
-            Phase::Sums => list.each_step(sums.drain(..)),
-            Phase::NeuronEquations => list.neuron_equations(),
-            Phase::SynapseEquations => {
-                projections().for_each(|it| list.kernel(it, |spec| spec.update))
-            }
-            Phase::Thresholds => (0..state.populations.len()).for_each(|it| list.thresholds(it)),
-            Phase::OnPre => list.pathways(Side::Pre),
-            Phase::Drives => {
-                list.each_step((0..state.drives.len()).map(|drive| Work::Drive { drive }))
-            }
-            Phase::OnPost => list.pathways(Side::Post),
-            Phase::Resets => list.reactions(|event| event == "spike"),
-            Phase::EventStatements => list.reactions(|event| event != "spike"),
-            Phase::Flush => state.objects().for_each(|it| list.flush(it)),
-        }
-    }
-    list.actions
-}
-
-/// The actions so far, and the phase that new ones go to.
-struct List<'a> {
-    state: &'a State,
-    phase: Phase,
-    actions: Vec<Action>,
-}
-
-impl List<'_> {
-    fn every(&mut self, interval: u64, work: impl IntoIterator<Item = Work>) {
-        let phase = self.phase;
-        self.actions.extend(work.into_iter().map(|work| Action {
-            phase,
+/// The work of one step.
+pub(crate) fn actions(state: &State, order: &Order) -> Vec<Action> {
+    let (mut actions, mut sums) = (Vec::new(), sums::work(state, order).into_iter());
+    for &job in order.jobs() {
+        let work = match job {
+            Job::Sums(_) => sums.next().expect("each projection that sums has its work"),
+            _ => work_of(state, order, job),
+        };
+        let interval = interval_of(state, job);
+        actions.extend(work.into_iter().map(|work| Action {
+            job,
             interval,
             work,
         }));
     }
+    actions
+}
 
-    fn each_step(&mut self, work: impl IntoIterator<Item = Work>) {
-        self.every(1, work);
-    }
-
-    fn kernel(&mut self, object: Object, which: impl Fn(&ModelSpec<'_>) -> Option<KernelId>) {
-        let kernel = which(self.state.instance(object).spec());
-        self.each_step(kernel.map(|kernel| Work::Kernel { object, kernel }));
-    }
-
-    fn statements(&mut self, object: Object, statements: StatementsId, interval: u64) {
-        let code = statements.of(self.state.instance(object).spec());
-        self.every(
-            interval,
-            code.shared.map(|_| Work::Shared { object, statements }),
-        );
-        self.every(
-            interval,
-            code.kernel.map(|kernel| Work::Kernel { object, kernel }),
-        );
-    }
-
-    fn regular(&mut self, object: Object) {
-        let instance = self.state.instance(object);
-        for (index, regular) in instance.spec().regular.iter().enumerate() {
-            let steps = regular.interval.value(&instance.env(0)) / instance.setup.dt;
-            self.statements(
-                object,
-                StatementsId::Regular(index),
-                (steps.round() as u64).max(1),
-            );
+fn interval_of(state: &State, job: Job) -> u64 {
+    match job {
+        Job::Regular(object, index) => {
+            let instance = state.instance(object);
+            let seconds = instance.spec().regular[index]
+                .interval
+                .value(&instance.env(0));
+            ((seconds / instance.setup.dt).round() as u64).max(1)
         }
+        Job::Flush(_) => FLUSH_INTERVAL,
+        _ => 1,
     }
+}
 
-    fn neuron_equations(&mut self) {
-        let populations = self.state.populations.iter().enumerate();
-        let modelled = populations.filter(|(_, neurons)| neurons.given_spikes.is_none());
-        self.each_step(modelled.map(|(population, _)| Work::Update { population }));
-    }
-
-    fn thresholds(&mut self, population: usize) {
-        let neurons = &self.state.populations[population];
-        self.kernel(Object::Population(population), |spec| spec.detect);
-        let events = 0..neurons.instance.spec().events.len();
-        match neurons.given_spikes {
-            Some(_) => self.each_step([Work::Emit { population }]),
-            None => self.each_step(events.map(|event| Work::Collect { population, event })),
+fn work_of(state: &State, order: &Order, job: Job) -> Vec<Work> {
+    let spec_of = |population: usize| state.populations[population].instance.spec();
+    let is_source = |population: usize| state.populations[population].given_spikes.is_some();
+    match job {
+        Job::Hold(object) => statements(state, object, StatementsId::Hold),
+        Job::Regular(object, index) => statements(state, object, StatementsId::Regular(index)),
+        Job::Sample(monitor) => vec![Work::Sample { monitor }],
+        Job::Equations(Object::Population(population)) if is_source(population) => Vec::new(),
+        Job::Equations(Object::Population(population)) => vec![Work::Update {
+            population,
+            follows_spikes: order.precedes(Job::Threshold(population, 0), job),
+        }],
+        Job::Equations(object) => {
+            let kernel = state.instance(object).spec().update;
+            Vec::from_iter(kernel.map(|kernel| Work::Kernel { object, kernel }))
         }
-    }
-
-    fn pathways(&mut self, side: Side) {
-        for (projection, synapses) in self.state.projections.iter().enumerate() {
-            let pathways = synapses.instance.spec().pathways.iter().enumerate();
-            let triggered = pathways.filter(|(_, spec)| spec.side == side);
-            self.each_step(triggered.map(|(pathway, _)| Work::Deliver {
-                projection,
-                pathway,
-            }));
+        Job::Threshold(population, _) if is_source(population) => vec![Work::Emit { population }],
+        Job::Threshold(population, event) => {
+            let test = Work::Kernel {
+                object: Object::Population(population),
+                kernel: spec_of(population).events[event].condition,
+            };
+            let test = (!order.update_detects(state, population)).then_some(test);
+            Vec::from_iter(
+                test.into_iter()
+                    .chain([Work::Collect { population, event }]),
+            )
         }
-    }
-
-    /// The statements of the events whose names are `wanted`.
-    fn reactions(&mut self, wanted: impl Fn(&str) -> bool) {
-        for (population, neurons) in self.state.populations.iter().enumerate() {
-            for (event, spec) in neurons.instance.spec().events.iter().enumerate() {
-                let kernel = spec.statements.filter(|_| wanted(spec.name));
-                self.each_step(kernel.map(|kernel| Work::React {
+        Job::Pathway(projection, pathway) => vec![Work::Deliver {
+            projection,
+            pathway,
+        }],
+        Job::Drive(drive) => vec![Work::Drive { drive }],
+        Job::Reaction(population, event) => {
+            let is_late = order.precedes(job, Job::Threshold(population, event));
+            Vec::from_iter(spec_of(population).events[event].statements.map(|kernel| {
+                Work::React(Reaction {
                     population,
                     event,
                     kernel,
-                }));
-            }
+                    is_late,
+                    has_bits: !is_late && order.update_detects(state, population),
+                })
+            }))
         }
+        Job::Pause(_) => vec![Work::Pause],
+        Job::Flush(object) => vec![Work::Flush { object }],
+        Job::Sums(_) => unreachable!("sums are worked out together"),
     }
+}
 
-    fn flush(&mut self, object: Object) {
-        let integrates = self
-            .state
-            .instance(object)
-            .spec()
-            .integrated()
-            .next()
-            .is_some();
-        self.every(FLUSH_INTERVAL, integrates.then_some(Work::Flush { object }));
-    }
+fn statements(state: &State, object: Object, statements: StatementsId) -> Vec<Work> {
+    let code = statements.of(state.instance(object).spec());
+    let shared = code.shared.map(|_| Work::Shared { object, statements });
+    let each = code.kernel.map(|kernel| Work::Kernel { object, kernel });
+    shared.into_iter().chain(each).collect()
 }

@@ -1,4 +1,6 @@
-//! The order of a step. It is written here alone, and every executor follows it.
+//! The usual order of a step. It is written here alone, and every executor follows it.
+
+use super::when::When;
 
 /// A part of a step. All neurons and synapses go through one before any goes through the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,9 +53,20 @@ pub(crate) const STEP: [Phase; 16] = [
 ];
 
 impl Phase {
-    /// Its place in [`STEP`].
-    pub(crate) fn position(self) -> usize {
-        let position = STEP.iter().position(|&phase| phase == self);
-        position.expect("every phase is part of a step")
+    /// Where its work runs, unless the user moves it. These ascend along [`STEP`].
+    pub(super) fn when(self) -> When {
+        match self {
+            Self::NeuronsHold | Self::SynapsesHold => When::START.before(),
+            Self::NeuronsRegular | Self::SynapsesRegular | Self::Samples => When::START,
+            Self::SumsStart | Self::Sums => When::GROUPS.order(-1),
+            Self::NeuronEquations | Self::SynapseEquations => When::GROUPS,
+            Self::Thresholds => When::THRESHOLDS,
+            Self::OnPre => When::SYNAPSES.order(-1),
+            Self::Drives => When::SYNAPSES,
+            Self::OnPost => When::SYNAPSES.order(1),
+            Self::Resets => When::RESETS,
+            Self::EventStatements => When::RESETS.after(),
+            Self::Flush => When::LAST,
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! The order in which summed variables are cleared and formed.
 //!
-//! Projections form their sums in the order in which they were made, and each sees the latest whole
+//! Projections form their sums in the order of the schedule, and each sees the latest whole
 //! value of every other sum. A variable that is read while it is being formed is therefore formed
 //! in a spare column, and published once its last term is in.
 
@@ -10,15 +10,28 @@ use std::ops::Range;
 use neuron_contract::{Access, Binding, Place};
 
 use super::action::Work;
+use super::job::Job;
+use super::order::Order;
 use crate::error::Result;
 use crate::state::{Object, State};
 
-/// For each population and column that is summed into: each projection that does, with its neurons.
+/// For each population and column that is summed into: the turn of each projection that does, with
+/// its neurons.
 type Terms = BTreeMap<(usize, usize), Vec<(usize, Range<u32>)>>;
 
-fn terms(state: &State) -> Terms {
+/// The projections that sum, by their turns.
+fn summing(order: &Order) -> Vec<usize> {
+    let projections = order.jobs().iter().filter_map(|job| match job {
+        Job::Sums(projection) => Some(*projection),
+        _ => None,
+    });
+    projections.collect()
+}
+
+fn terms(state: &State, projections: &[usize]) -> Terms {
     let mut terms = Terms::new();
-    for (projection, synapses) in state.projections.iter().enumerate() {
+    for (turn, &projection) in projections.iter().enumerate() {
+        let synapses = &state.projections[projection];
         let spec = synapses.instance.spec();
         let slots = spec.summed.map_or(&[][..], |id| spec.kernels[id].slots);
         for slot in slots {
@@ -27,7 +40,7 @@ fn terms(state: &State) -> Terms {
             {
                 let end = synapses.end(spec.ports[port].side);
                 (terms.entry((end.population, column)).or_default())
-                    .push((projection, end.neurons.clone()));
+                    .push((turn, end.neurons.clone()));
             }
         }
     }
@@ -35,8 +48,9 @@ fn terms(state: &State) -> Terms {
 }
 
 /// Whether the sums of any of these projections read a population's column.
-fn is_read_by(state: &State, projections: Range<usize>, variable: (usize, usize)) -> bool {
-    state.projections[projections].iter().any(|synapses| {
+fn is_read_by(state: &State, projections: &[usize], variable: (usize, usize)) -> bool {
+    projections.iter().any(|&projection| {
+        let synapses = &state.projections[projection];
         let spec = synapses.instance.spec();
         (spec.summed)
             .is_some_and(|id| synapses.reads(spec.kernels[id], &state.populations, variable))
@@ -44,9 +58,10 @@ fn is_read_by(state: &State, projections: Range<usize>, variable: (usize, usize)
 }
 
 /// Gives a spare column to each variable that is read while it is being formed.
-pub(crate) fn add_spare_columns(state: &mut State) -> Result<()> {
-    for ((population, column), terms) in terms(state) {
-        let forming = terms[0].0..terms[terms.len() - 1].0 + 1;
+pub(crate) fn add_spare_columns(state: &mut State, order: &Order) -> Result<()> {
+    let projections = summing(order);
+    for ((population, column), terms) in terms(state, &projections) {
+        let forming = &projections[terms[0].0..=terms[terms.len() - 1].0];
         if is_read_by(state, forming, (population, column)) {
             state.populations[population].add_spare_column(column)?;
         }
@@ -73,22 +88,22 @@ fn ranges(terms: &[(usize, Range<u32>)]) -> Vec<(Range<u32>, usize, usize)> {
     bounds.windows(2).filter_map(range).collect()
 }
 
-/// What a step does for the summed variables: before any sum is formed, and from then on.
-pub(super) fn work(state: &State) -> (Vec<Work>, Vec<Work>) {
-    let lists = || -> Vec<Vec<Work>> { state.projections.iter().map(|_| Vec::new()).collect() };
-    let (mut start, mut before, mut after) = (Vec::new(), lists(), lists());
-    for ((population, column), terms) in terms(state) {
+/// What a step does for each projection that sums, in the order of their turns.
+pub(super) fn work(state: &State, order: &Order) -> Vec<Vec<Work>> {
+    let projections = summing(order);
+    let is_sum = |job: &Job| matches!(job, Job::Sums(_));
+    let from_first = order.jobs().iter().skip_while(|job| !is_sum(job));
+    let together = from_first.take_while(|job| is_sum(job)).count();
+    let lists = || -> Vec<Vec<Work>> { projections.iter().map(|_| Vec::new()).collect() };
+    let (mut before, mut after) = (lists(), lists());
+    for ((population, column), terms) in terms(state, &projections) {
         let formed_in = state.populations[population].sum_column(column);
         for (neurons, first, last) in ranges(&terms) {
             // Clearing together at the start saves the workers a meeting for each variable.
-            let must_wait =
-                formed_in == column && is_read_by(state, 0..first, (population, column));
-            (if must_wait {
-                &mut before[first]
-            } else {
-                &mut start
-            })
-            .push(Work::Clear {
+            let must_wait = first >= together
+                || formed_in == column
+                    && is_read_by(state, &projections[..first], (population, column));
+            before[if must_wait { first } else { 0 }].push(Work::Clear {
                 population,
                 column: formed_in,
                 neurons: neurons.clone(),
@@ -100,18 +115,11 @@ pub(super) fn work(state: &State) -> (Vec<Work>, Vec<Work>) {
             }));
         }
     }
-    let mut work = Vec::new();
-    for (projection, (before, after)) in before.into_iter().zip(after).enumerate() {
+    for ((work, after), &projection) in before.iter_mut().zip(after).zip(&projections) {
         let object = Object::Projection(projection);
-        work.extend(before);
-        work.extend(
-            state
-                .instance(object)
-                .spec()
-                .summed
-                .map(|kernel| Work::Kernel { object, kernel }),
-        );
+        let kernel = state.instance(object).spec().summed;
+        work.extend(kernel.map(|kernel| Work::Kernel { object, kernel }));
         work.extend(after);
     }
-    (start, work)
+    before
 }

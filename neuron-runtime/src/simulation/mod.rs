@@ -5,8 +5,8 @@
 //!
 //! | Way in | Can change | Drops the executor |
 //! |---|---|---|
-//! | [`Simulation::edit`] | anything | always |
-//! | [`Simulation::table_mut`], [`Simulation::drive_mut`] | one input | if it has a copy of that |
+//! | [`Simulation::edit`] | anything, but not within a step | always |
+//! | [`Simulation::table_mut`], [`Simulation::drive_mut`], [`Simulation::reseed`] | one input | if it has a copy of that |
 //! | [`Simulation::set`], [`Simulation::set_shared`] | one variable | if it relies on the old values |
 //! | [`Simulation::monitor_mut`], [`Simulation::name_mut`] | what executors read afresh | never |
 
@@ -20,13 +20,15 @@ use std::sync::Arc;
 use neuron_contract::{Role, TableData};
 
 pub use self::changeover::Kernels;
-use crate::error::Result;
+pub(crate) use self::run::Goal;
+use crate::error::{Result, ensure};
 use crate::executors::Executor;
 use crate::executors::device::interface::Backend;
 #[cfg(feature = "io")]
 use crate::io::Streams;
 use crate::monitor::{Monitors, Recording};
 use crate::profile::Stopwatch;
+use crate::schedule::Schedule;
 use crate::state::{DriveState, Object, State};
 use crate::threads::Team;
 use crate::values::Source;
@@ -34,6 +36,7 @@ use crate::values::Source;
 pub(crate) struct Simulation {
     state: State,
     monitors: Monitors,
+    schedule: Schedule,
     team: Team,
     /// What runs it, if not its team.
     backend: Option<Arc<dyn Backend>>,
@@ -42,6 +45,8 @@ pub(crate) struct Simulation {
     stopwatch: Option<Stopwatch>,
     /// Made by the first run that finds none.
     executor: Option<Executor>,
+    /// Present while a step waits for a callback: whether to drop the executor once it has ended.
+    within_step: Option<bool>,
     #[cfg(feature = "io")]
     streams: Streams,
 }
@@ -50,6 +55,7 @@ pub(crate) struct Simulation {
 pub(crate) struct Edit<'a> {
     pub(crate) state: &'a mut State,
     pub(crate) monitors: &'a mut Monitors,
+    pub(crate) schedule: &'a mut Schedule,
     pub(crate) stopwatch: &'a mut Option<Stopwatch>,
     pub(crate) team: &'a Team,
 }
@@ -64,6 +70,8 @@ impl Simulation {
         Self {
             state,
             monitors: Monitors::default(),
+            schedule: Schedule::default(),
+            within_step: None,
             team,
             backend,
             kernels,
@@ -91,14 +99,33 @@ impl Simulation {
         self.executor.as_ref().map_or(1, Executor::threads)
     }
 
-    pub(crate) fn edit(&mut self) -> Edit<'_> {
+    pub(crate) fn schedule(&self) -> &Schedule {
+        &self.schedule
+    }
+
+    pub(crate) fn ensure_between_steps(&self) -> Result<()> {
+        ensure!(
+            self.within_step.is_none(),
+            Unsupported: "a callback within a step can read anything, and set variables, tables and drives; do this one between two steps"
+        );
+        Ok(())
+    }
+
+    pub(crate) fn edit(&mut self) -> Result<Edit<'_>> {
+        self.ensure_between_steps()?;
         self.executor = None;
-        Edit {
+        Ok(Edit {
             state: &mut self.state,
             monitors: &mut self.monitors,
+            schedule: &mut self.schedule,
             stopwatch: &mut self.stopwatch,
             team: &self.team,
-        }
+        })
+    }
+
+    pub(crate) fn reseed(&mut self, seed: u64) {
+        self.executor.take_if(|executor| executor.copies_inputs());
+        self.state.reseed(seed);
     }
 
     pub(crate) fn table_mut(&mut self, object: Object, table: usize) -> &mut TableData {
@@ -122,6 +149,11 @@ impl Simulation {
         column: usize,
         source: &Source<'_>,
     ) -> Result<()> {
+        // The executor has its own list of the neurons that are refractory.
+        let role = self.state.instance(object).spec().columns[column].role;
+        if matches!(role, Role::LastSpike | Role::NotRefractory) {
+            self.edit()?;
+        }
         let has_infinity = |state: &State| state.instance(object).given_infinity[column];
         let (had_infinity, state) = (has_infinity(&self.state), &mut self.state);
         let outcome = match object {
@@ -132,14 +164,17 @@ impl Simulation {
         };
         // The executor has decided from the infinities which values are faults.
         if has_infinity(state) != had_infinity {
-            self.executor = None;
+            match &mut self.within_step {
+                Some(is_outdated) => *is_outdated = true,
+                None => self.executor = None,
+            }
         }
         outcome
     }
 
     pub(crate) fn set_shared(&mut self, object: Object, index: usize, value: f64) -> Result<()> {
         if self.state.instance(object).spec().shared[index].role == Role::Constant {
-            return self.edit().state.change_constants(object, |instance| {
+            return self.edit()?.state.change_constants(object, |instance| {
                 instance.shared.write(index, &[value]);
                 Ok(())
             });
@@ -152,13 +187,14 @@ impl Simulation {
     }
 
     /// Adds a monitor, and returns its position among those of its kind.
-    pub(crate) fn add_monitor<K: Recording>(&mut self, monitor: K) -> usize {
+    pub(crate) fn add_monitor<K: Recording>(&mut self, monitor: K) -> Result<usize> {
+        self.ensure_between_steps()?;
         let monitors = match K::HAS_ACTIONS {
-            true => self.edit().monitors,
+            true => self.edit()?.monitors,
             false => &mut self.monitors,
         };
         K::all_mut(monitors).push(monitor);
-        K::all(monitors).len() - 1
+        Ok(K::all(monitors).len() - 1)
     }
 
     /// A monitor, to be paused or cleared.

@@ -83,6 +83,33 @@ impl Simulation {
         self.state.setup.ranks.agree(Call::Run, outcome)
     }
 
+    /// Runs the present step up to one of the schedule's pauses, or with `None` to its end.
+    pub(crate) fn run_within(&mut self, goal: Goal, pause: Option<usize>) -> Result<()> {
+        if self.within_step.is_none() {
+            self.run_toward(goal, self.state.step, &mut |_| ControlFlow::Continue(()))?;
+        }
+        let (state, executor) = (&mut self.state, self.executor.as_mut());
+        let executor = executor.expect("nothing drops the executor within a step");
+        let outcome = executor.advance_within(state, &mut self.monitors, &self.team, pause);
+        (state.populations.iter_mut()).for_each(Neurons::forget_lent_copies);
+        share_neurons(state);
+        if pause.is_some() {
+            self.within_step = self.within_step.or(outcome.is_ok().then_some(false));
+            return outcome;
+        }
+        if self.within_step.take() == Some(true) {
+            self.executor = None;
+        }
+        state.overshoot = if state.step == goal.step {
+            goal.overshoot
+        } else {
+            0.0
+        };
+        #[cfg(feature = "io")]
+        let outcome = outcome.and(self.streams.drain(&mut self.monitors));
+        state.setup.ranks.agree(Call::Run, outcome)
+    }
+
     pub(crate) fn step(&mut self) -> Result<()> {
         let next = self.state.step + 1;
         self.run_observed(next, next, &mut |_| ControlFlow::Continue(()))
@@ -95,6 +122,7 @@ impl Simulation {
             !self.state.torn,
             "a panic or a failure of the GPU has left the network in the middle of a step, so it cannot go on"
         );
+        self.ensure_between_steps()?;
         ensure!(limit <= MAX_STEPS, TooLarge: "a network cannot run beyond step {MAX_STEPS}");
         self.ensure_ranks_agree(limit)?;
         let Self {
@@ -116,6 +144,7 @@ impl Simulation {
                 state,
                 monitors,
                 team,
+                &self.schedule,
                 backend.as_deref(),
                 self.stopwatch.as_ref(),
             )?),

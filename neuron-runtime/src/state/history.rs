@@ -61,6 +61,10 @@ impl History {
         Ok(())
     }
 
+    pub(crate) fn clear(&mut self) {
+        self.steps.iter_mut().for_each(|events| events.clear());
+    }
+
     /// The most bytes that it may ask for in so many steps, which is if all neurons spike in each.
     pub(crate) fn growth(&self, steps: u64) -> usize {
         let depth = self.steps.len();

@@ -12,7 +12,7 @@ pub(crate) use drive::DriveState;
 pub(crate) use history::History;
 pub(crate) use neurons::{Link, Neurons};
 pub(crate) use ports::{Locality, Owner, Sharing, linked_columns};
-pub(crate) use synapses::{End, Synapses};
+pub(crate) use synapses::{End, PathwayTiming, Synapses};
 
 use neuron_lanes::random::derive_key;
 

@@ -25,8 +25,9 @@ impl Neurons {
             instance.spec().columns[column].name,
             instance.spec().columns[column].role,
         );
+        let format = self.columns[column].format();
         source.check(&format!("`{name}`"), len, "neurons")?;
-        let values: Cow<'_, [f64]> = match source {
+        let mut values: Cow<'_, [f64]> = match source {
             Source::List(list) => list.values.as_slice().into(),
             _ => {
                 let mut values = try_zeros(len, &format!("new values of `{name}`"))?;
@@ -39,11 +40,14 @@ impl Neurons {
                 values.into()
             }
         };
-        if let Some((neuron, fault)) = first_misfit(self.columns[column].format(), &values) {
+        if let Some((neuron, fault)) = first_misfit(format, &values, instance.setup.allows_nan) {
             let value = Some(values[neuron]).filter(|value| !value.is_nan());
             let value = value.map_or(String::new(), |value| format!("{value:e} "));
             let message = format!("the value {value}for `{name}` of neuron {neuron} is {fault}");
             return Err(Error::new(ErrorKind::InvalidInput, message));
+        }
+        if role == Role::LastSpike {
+            (values.to_mut().iter_mut()).for_each(|time| *time = instance.setup.in_steps(*time));
         }
         self.accept_infinities(column, neurons.start as usize, values.iter().copied())?;
         self.instance.keys_used += u64::from(source.draws());

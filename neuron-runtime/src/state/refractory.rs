@@ -45,11 +45,17 @@ impl Neurons {
         let words = self.view(period.gate, 0).words();
         for neuron in neurons {
             let spiked = self.columns[period.last_spike].get(neuron as usize);
-            if spiked >= 0.0 && spiked + period.steps > step as f64
-                || !is_set(words, neuron as usize)
-            {
+            // Before the first spike, `lastspike` is only 1e4 s in the past.
+            let has_spiked = spiked * self.instance.setup.dt >= -9e3;
+            // A time that the user has set may lie between two steps.
+            let end = if has_spiked {
+                (spiked + period.steps - 1e-3).ceil()
+            } else {
+                0.0
+            };
+            if end > step as f64 || !is_set(words, neuron as usize) {
                 set_bit(words, neuron as usize, false);
-                visit(neuron, (spiked + period.steps) as u64);
+                visit(neuron, end as u64);
             }
         }
     }

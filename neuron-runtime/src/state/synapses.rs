@@ -19,6 +19,17 @@ pub(crate) struct End {
     pub(crate) neurons: Range<u32>,
 }
 
+/// When a pathway runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum PathwayTiming {
+    /// After the threshold that triggers it.
+    Prompt,
+    /// Before that threshold, so that it learns of each event a step later.
+    Late,
+    /// Never. It has heard no event since `listens_from`, and those under way have stood still.
+    Off,
+}
+
 /// The synapses of one model between two sets of neurons.
 #[derive(Debug)]
 pub(crate) struct Synapses {
@@ -31,6 +42,7 @@ pub(crate) struct Synapses {
     pub(crate) channels: Vec<usize>,
     /// For each pathway, the delay in steps if all synapses have the same.
     pub(crate) delays: Vec<Option<u32>>,
+    pub(crate) timings: Vec<PathwayTiming>,
     /// Events before this step are in the bundles' `carried` lists, or are none of its concern.
     pub(crate) listens_from: u64,
     /// One for each tile of the targets; a single one if its statements cannot run in parallel.
@@ -49,6 +61,7 @@ impl Synapses {
         instance.sizes = [0, pre.neurons.len(), post.neurons.len()];
         let mut synapses = Self {
             delays: vec![Some(0); instance.spec().pathways.len()],
+            timings: vec![PathwayTiming::Prompt; instance.spec().pathways.len()],
             instance,
             pre,
             post,
@@ -92,9 +105,15 @@ impl Synapses {
             bindings: self.bindings.clone(),
             channels: self.channels.clone(),
             delays: vec![Some(0); self.delays.len()],
+            timings: self.timings.clone(),
             listens_from: step,
             bundles: Vec::new(),
         }
+    }
+
+    /// The steps that pass before a pathway learns of an event.
+    pub(crate) fn lateness(&self, pathway: usize) -> u64 {
+        (self.timings[pathway] == PathwayTiming::Late).into()
     }
 
     fn channel(&self, pathway: &PathwaySpec, populations: &[Neurons]) -> Result<usize> {

@@ -123,7 +123,11 @@ impl<'a> Source<'a> {
 }
 
 /// The first of some values that a column of this format cannot hold, and what is wrong with it.
-pub(crate) fn first_misfit(format: Format, values: &[f64]) -> Option<(usize, &'static str)> {
+pub(crate) fn first_misfit(
+    format: Format,
+    values: &[f64],
+    allows_nan: bool,
+) -> Option<(usize, &'static str)> {
     fn first(values: &[f64], is_misfit: impl Fn(f64) -> bool) -> Option<usize> {
         // Testing them all first, without a branch, lets the loop use vectors.
         let any = values
@@ -132,10 +136,10 @@ pub(crate) fn first_misfit(format: Format, values: &[f64]) -> Option<(usize, &'s
         any.then(|| values.iter().position(|&value| is_misfit(value)))?
     }
     let (index, fault) = match format {
-        Format::F64 => (first(values, f64::is_nan), ""),
+        Format::F64 => (first(values, |it| it.is_nan() & !allows_nan), ""),
         Format::F32 => (
             first(values, |it| {
-                it.is_nan() | it.is_finite() & (it as f32).is_infinite()
+                it.is_nan() & !allows_nan | it.is_finite() & (it as f32).is_infinite()
             }),
             "too large for f32",
         ),

@@ -1,4 +1,4 @@
-//! Setting delays, and keeping the events that are in flight meanwhile.
+//! Setting delays.
 
 use std::borrow::Cow;
 use std::sync::OnceLock;
@@ -7,8 +7,8 @@ use crate::cluster::Call;
 use crate::connectivity::{Bundle, Carried, Path, Sparse, Wiring, select};
 use crate::error::{Result, ensure};
 use crate::limits::MAX_DELAY_STEPS;
-use crate::memory::{Grow, try_collect, try_sort_by_key, try_to_vec, try_zeros};
-use crate::state::{History, Synapses};
+use crate::memory::{try_collect, try_sort_by_key, try_to_vec, try_zeros};
+use crate::state::Synapses;
 use crate::threads::Team;
 use crate::values::Source;
 
@@ -149,73 +149,6 @@ impl Synapses {
                 .for_each(|(bundle, positions)| bundle.positions = Some(positions));
         }
         Ok(())
-    }
-
-    /// Takes the events in flight out of the hands of the history, so that delays may change.
-    pub(crate) fn carry(&mut self, history: &[History], now: u64) -> Result<()> {
-        let events = self.bundles.iter().flat_map(|bundle| {
-            (0..self.delays.len()).map(|pathway| self.in_flight(bundle, pathway, history, now))
-        });
-        let events: Vec<_> = self.agree(events.collect())?;
-        let paths = self.bundles.iter_mut().flat_map(|bundle| &mut bundle.paths);
-        paths
-            .zip(events)
-            .for_each(|(path, events)| path.carried = events);
-        self.listens_from = now;
-        Ok(())
-    }
-
-    /// The events that a bundle has yet to receive on a pathway, in the order of delivery.
-    pub(crate) fn in_flight(
-        &self,
-        bundle: &Bundle,
-        pathway: usize,
-        history: &[History],
-        now: u64,
-    ) -> Result<Vec<Carried>> {
-        let mut events = try_to_vec(&bundle.paths[pathway].carried, "spikes in flight")?;
-        events.retain(|event| event.due >= now);
-        let spiked = self
-            .listens_from
-            .max(now.saturating_sub(self.delay_bounds(pathway).1.into()))..now;
-        if spiked.is_empty() {
-            return Ok(events);
-        }
-        let sparse = bundle.to_sparse()?;
-        let route = (!self.is_primary(pathway))
-            .then(|| bundle.make_route(pathway, self.instance.spec().pathways[pathway].side))
-            .transpose()?;
-        let rows = route.map_or(&sparse.rows, |route| &route.rows);
-        for step in spiked {
-            for &trigger in history[self.channels[pathway]].among(step, &rows.neurons()) {
-                events.try_grow(rows.row(trigger).len(), "spikes in flight")?;
-                rows.each_delay(
-                    trigger,
-                    self.delays[pathway].unwrap_or(0),
-                    |position, delay| {
-                        let (due, synapse) = (
-                            step + u64::from(delay),
-                            route.map_or(position, |route| route.synapses[position] as usize),
-                        );
-                        if due >= now {
-                            let source = if route.is_some() {
-                                sparse.rows.neuron_at(synapse)
-                            } else {
-                                trigger
-                            };
-                            events.push(Carried {
-                                due,
-                                synapse: synapse as u32,
-                                source,
-                                target: sparse.targets.get(synapse),
-                            });
-                        }
-                    },
-                );
-            }
-        }
-        try_sort_by_key(&mut events, |event| event.due)?;
-        Ok(events)
     }
 }
 

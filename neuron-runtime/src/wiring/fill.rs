@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use neuron_contract::Role;
+
 use crate::cluster::Call;
 use crate::column::{Column, Format, Stored};
 use crate::connectivity::{Bundle, Sparse};
@@ -17,7 +19,7 @@ impl Synapses {
     /// Sets a variable of every synapse.
     pub(crate) fn set(&mut self, column: usize, source: &Source<'_>, team: &Team) -> Result<()> {
         let spec = &self.instance.spec().columns[column];
-        let what = format!("`{}`", spec.name);
+        let (what, role) = (format!("`{}`", spec.name), spec.role);
         let format = self.instance.setup.precision.format(spec.kind);
         let zeros = self
             .bundles
@@ -34,6 +36,10 @@ impl Synapses {
             Format::I32 => self.fill::<i32>(source, &what, team, &mut columns),
             Format::Bool | Format::Bits => self.fill::<bool>(source, &what, team, &mut columns),
         }?;
+        if role == Role::LastUpdate {
+            let times = columns.iter_mut().flat_map(Column::slice_mut::<f64>);
+            times.for_each(|time| *time = self.instance.setup.in_steps(*time));
+        }
         self.bundles
             .iter_mut()
             .zip(columns)
@@ -52,7 +58,9 @@ impl Synapses {
     ) -> Result<()> {
         let outputs = columns.iter_mut().map(Column::slice_mut::<T>).collect();
         self.produce(source, what, team, outputs, &|values, out| {
-            if let Some((_, fault)) = first_misfit(T::FORMAT, values) {
+            if let Some((_, fault)) =
+                first_misfit(T::FORMAT, values, self.instance.setup.allows_nan)
+            {
                 return Err(Error::new(
                     ErrorKind::InvalidInput,
                     format!("a value for {what} is {fault}"),

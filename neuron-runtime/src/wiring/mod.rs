@@ -10,6 +10,7 @@ mod delays;
 mod edit;
 mod fill;
 mod generate;
+mod in_flight;
 mod list;
 mod pairs;
 mod positions;

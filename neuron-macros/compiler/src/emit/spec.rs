@@ -152,7 +152,8 @@ fn common_spec(model: &Model, program: &Program) -> TokenStream {
         program.shared.iter().map(column),
     );
     let [initial, hold] = [&program.initial, &program.hold].map(|it| statements(model, it));
-    let [derive, summed, detect] = [program.derive, program.summed, program.detect].map(kernel_id);
+    let [derive, summed] = [program.derive, program.summed].map(kernel_id);
+    let update_detects = program.update_detects;
     let regular = program.regular.iter().map(|regular| {
         let interval = scalar_code(model, &regular.interval);
         let statements = statements(model, &regular.statements);
@@ -185,7 +186,7 @@ fn common_spec(model: &Model, program: &Program) -> TokenStream {
             hold: #hold,
             regular: &[#(#regular),*],
             summed: #summed,
-            detect: #detect,
+            update_detects: #update_detects,
             refractory: __p::Refractory::#refractory,
             events: &[#(#events),*],
             pathways: &[#(#pathways),*],
@@ -258,11 +259,12 @@ fn event(
     Event {
         name,
         fired,
+        condition,
         statements,
     }: &Event,
 ) -> TokenStream {
-    let (fired, statements) = (index(*fired), kernel_id(*statements));
-    quote!(__p::EventSpec { name: #name, fired: #fired, statements: #statements })
+    let (fired, condition, statements) = (index(*fired), index(*condition), kernel_id(*statements));
+    quote!(__p::EventSpec { name: #name, fired: #fired, condition: #condition, statements: #statements })
 }
 
 fn pathway(pathway: &Pathway) -> TokenStream {

@@ -59,7 +59,7 @@ pub(crate) fn lower(model: &Model) -> Result<Program, Diagnostics> {
     let Step {
         refractory,
         events,
-        detect,
+        update_detects,
         ..
     } = step;
     let Context {
@@ -80,7 +80,7 @@ pub(crate) fn lower(model: &Model) -> Result<Program, Diagnostics> {
         hold,
         regular,
         summed,
-        detect,
+        update_detects,
         refractory,
         events,
         pathways,

@@ -21,7 +21,7 @@ pub struct Program {
     pub hold: Statements,
     pub regular: Vec<Regular>,
     pub summed: Option<KernelId>,
-    pub detect: Option<KernelId>,
+    pub update_detects: bool,
     pub refractory: Refractory,
     pub events: Vec<Event>,
     pub pathways: Vec<Pathway>,
@@ -80,6 +80,7 @@ pub enum Refractory {
 pub struct Event {
     pub name: String,
     pub fired: usize,
+    pub condition: KernelId,
     pub statements: Option<KernelId>,
 }
 

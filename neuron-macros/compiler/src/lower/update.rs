@@ -1,6 +1,6 @@
 //! One step of a model, in Brian2's order: refractoriness, equations, then the events' conditions.
 
-use neuron_contract::{KernelId, Kind, Place, Role};
+use neuron_contract::{Kind, Place, Role};
 
 use super::context::Context;
 use super::expr::timestep;
@@ -16,8 +16,7 @@ use crate::model::{self, Dynamics, Method};
 pub(super) struct Step {
     pub refractory: Refractory,
     pub events: Vec<Event>,
-    /// The kernel of the conditions, if they cannot be part of the update.
-    pub detect: Option<KernelId>,
+    pub update_detects: bool,
     /// The new `not_refractory`, if the update has to work it out.
     release: Option<Value>,
     /// The conditions that are part of the update, in terms of the state after the equations.
@@ -37,10 +36,10 @@ impl Context<'_> {
             _ => false,
         };
         // A linked variable shows another neuron's new value only once that has been stored.
-        let detect = match self.graph.reads(&conditions.roots(), is_linked) {
-            true => self.add_kernel(std::mem::take(&mut conditions), false),
-            false => None,
-        };
+        let update_detects = !self.graph.reads(&conditions.roots(), is_linked);
+        if !update_detects {
+            conditions = Draft::default();
+        }
         let system = self.system(|dynamics| match dynamics {
             Dynamics::Derivative(rate) => Some(rate),
             _ => None,
@@ -49,7 +48,7 @@ impl Context<'_> {
         Step {
             refractory,
             events,
-            detect,
+            update_detects,
             release,
             conditions,
             system,
@@ -120,9 +119,9 @@ impl Context<'_> {
                 let (dt, now) = (graph.dt(), graph.step());
                 let (period, elapsed) = (timestep(graph, value, dt), graph.sub(now, last_spike));
                 let is_over = graph.compare(Compare::Le, period, elapsed);
-                // Before the first spike, `lastspike` is negative but only 1e4 s in the past.
-                let zero = graph.number(0.0);
-                let never_spiked = graph.compare(Compare::Lt, last_spike, zero);
+                // Before the first spike, `lastspike` is only 1e4 s in the past.
+                let (spiked_at, long_ago) = (graph.mul(last_spike, dt), graph.number(-9e3));
+                let never_spiked = graph.compare(Compare::Lt, spiked_at, long_ago);
                 graph.or(never_spiked, is_over)
             }
             model::Refractory::While(_) => {
@@ -139,13 +138,26 @@ impl Context<'_> {
             let name = event.name.text.clone();
             let fired = self.add_column(Column::internal(&name, Kind::Bits, Role::Fired));
             let statements = self.draft(Effects::default(), &event.statements, Frozen::Written);
+            let holds = self.condition(event);
+            let test = Draft::new(vec![Store::write(Place::Own(fired), Kind::Bits, holds)]);
             Event {
                 name,
                 fired,
+                condition: self.add_kernel(test, false).expect("it stores a bit"),
                 statements: self.add_kernel(statements, true),
             }
         });
         events.collect()
+    }
+
+    /// Where an event happens. No neuron spikes while it is refractory.
+    fn condition(&mut self, event: &model::Event) -> Value {
+        let holds = self.value(&event.condition);
+        if event.name.text != "spike" || self.model.refractory.is_none() {
+            return holds;
+        }
+        let open = self.not_refractory();
+        self.graph.and(open, holds)
     }
 
     /// Custom events are detected after the threshold, and so see a spike of the same step.

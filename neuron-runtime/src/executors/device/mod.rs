@@ -22,7 +22,7 @@ use self::recording::{Channel, Samples};
 use self::script::Script;
 use crate::error::Result;
 use crate::monitor::Monitors;
-use crate::schedule::{self, add_spare_columns, health};
+use crate::schedule::{self, Order, add_spare_columns, health};
 use crate::state::State;
 
 /// As many steps as the CPU takes between two looks for values that are not finite.
@@ -49,9 +49,10 @@ impl Offload {
         backend: &dyn Backend,
         state: &mut State,
         monitors: &Monitors,
+        order: &Order,
     ) -> Result<Self> {
         state.check_complete()?;
-        add_spare_columns(state)?;
+        add_spare_columns(state, order)?;
         for neurons in &state.populations {
             if let Some(period) = neurons.fixed_period() {
                 neurons.renew_refractory(period, 0..neurons.len as u32, state.step, |_, _| {});
@@ -63,7 +64,7 @@ impl Offload {
 
         let mut passes = Passes::new(Describer::new(state, &mut *device)?, &channels);
         let mut samples = Vec::new();
-        for action in schedule::actions(state, monitors.states.len()) {
+        for action in schedule::actions(state, order) {
             samples.extend(passes.add(action, &monitors.states)?);
         }
         let alarm = passes.look_for_faults(&watched)?;

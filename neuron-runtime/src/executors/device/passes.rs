@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::memory::try_collect;
 use crate::monitor::StateMonitor;
 use crate::schedule::health::{Watch, Watched};
-use crate::schedule::{Action, Work, negligible};
+use crate::schedule::{Action, Reaction, Work, negligible};
 use crate::state::{DriveState, Object};
 
 /// Statements that touch only their own neuron. They are gathered, to share one pass.
@@ -163,7 +163,7 @@ impl<'a> Passes<'a> {
                     .body
                     .push(Statement::If(Value::Within(neurons), vec![publish]));
             }
-            Work::Update { population } => {
+            Work::Update { population, .. } => {
                 self.recover(population);
                 if let Some(kernel) = state.populations[population].instance.spec().update {
                     self.on_neurons(population, kernel, None)?;
@@ -182,11 +182,13 @@ impl<'a> Passes<'a> {
             }
             Work::Flush { object } => self.zero_negligible(object, interval)?,
             Work::Drive { drive } => self.drive(&state.drives[drive]),
-            Work::React {
+            Work::Pause => unreachable!("a device refuses a schedule with pauses"),
+            Work::React(Reaction {
                 population,
                 event,
                 kernel,
-            } => {
+                ..
+            }) => {
                 let fired = state.populations[population].instance.spec().events[event].fired;
                 let fired = Value::Element(self.column(population, fired), Index::Member);
                 self.on_neurons(population, kernel, Some(fired))?;

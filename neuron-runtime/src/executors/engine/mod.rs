@@ -25,8 +25,9 @@ mod tasks;
 mod tile;
 mod worker;
 
+use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use self::copies::Copies;
@@ -41,8 +42,8 @@ use crate::delivery::deferrable_from;
 use crate::error::Result;
 use crate::monitor::Monitors;
 use crate::profile::Stopwatch;
-use crate::schedule::add_spare_columns;
 use crate::schedule::health::Watched;
+use crate::schedule::{Order, add_spare_columns};
 use crate::state::State;
 use crate::task::Growth;
 use crate::threads::tuner::Tuner;
@@ -55,6 +56,7 @@ const WORTH_DEFERRING: u64 = 128;
 /// A network that is ready to run. It holds nothing that cannot be made anew from the [`State`], and
 /// is dropped whenever that changes in more than the values of its variables.
 pub(crate) struct Engine {
+    order: Arc<Order>,
     plan: Plan,
     crew: Crew,
     relay: Relay,
@@ -63,6 +65,8 @@ pub(crate) struct Engine {
     deferring: bool,
     /// The step from which a new engine would be faster.
     outdated_at: u64,
+    /// While a step waits for a callback, the stage with which it goes on.
+    waiting_at: Option<usize>,
     /// Present during a run that is being profiled.
     stopwatch: Option<Stopwatch>,
 }
@@ -72,17 +76,19 @@ impl Engine {
         state: &mut State,
         monitors: &Monitors,
         team: &Team,
+        order: Arc<Order>,
         stopwatch: Option<&Stopwatch>,
     ) -> Result<Self> {
         state.check_complete()?;
+        order.time_pathways(state)?;
         let ranks = state.setup.ranks;
-        let room = add_spare_columns(state).and_then(|()| Recovery::ensure_room(state));
+        let room = add_spare_columns(state, &order).and_then(|()| Recovery::ensure_room(state));
         ranks.agree(Call::Start, room)?;
         for index in 0..state.populations.len() {
             state.populations[index].tiles =
                 Some(choose_tiles(&state.populations, index, None, team));
         }
-        let (plan, tiles) = Plan::new(state, monitors, stopwatch)?;
+        let (plan, tiles) = Plan::new(state, monitors, &order, stopwatch)?;
         let work = tiles.iter().map(|tile| tile.work).sum();
         let tuner = Tuner::new(team, tiles.len(), work, plan.window);
         let deepened = (state.history.iter_mut().zip(&plan.depths))
@@ -90,6 +96,8 @@ impl Engine {
         let crew = ranks.agree(Call::Start, deepened.and_then(|()| Crew::new(tiles)))?;
         Ok(Self {
             tuner,
+            order,
+            waiting_at: None,
             plan,
             crew,
             relay: Relay::default(),
@@ -110,7 +118,13 @@ impl Engine {
     ) -> Result<()> {
         if state.step >= self.outdated_at {
             self.settle(state);
-            *self = Self::new(state, monitors, team, self.stopwatch.as_ref())?;
+            *self = Self::new(
+                state,
+                monitors,
+                team,
+                self.order.clone(),
+                self.stopwatch.as_ref(),
+            )?;
         }
         let (start, ranks) = (state.step, state.setup.ranks);
         let (workers, steps) = self.tuner.next(limit - start);
@@ -127,19 +141,7 @@ impl Engine {
         }
 
         std::mem::swap(&mut self.crew.first().history, &mut state.history);
-        let segment = Segment {
-            state,
-            plan: &self.plan,
-            barrier: &self.crew.barrier,
-            in_order: self.crew.in_order,
-            timing: self.crew.timing,
-            relay: &self.relay,
-            states: &monitors.states,
-            events: Mutex::new(&mut monitors.events),
-            steps: start..end,
-
-            settle: end == limit,
-        };
+        let segment = self.segment(state, monitors, start..end, end == limit);
         let clock = (steps > 1 || self.tuner.is_choosing()).then(Instant::now);
         let work = |index: usize| lock(&self.crew.workers[index]).work(&segment);
         let outcome = catch_unwind(AssertUnwindSafe(|| team.run(workers, &work)));
@@ -170,6 +172,60 @@ impl Engine {
         }
         self.deferring &= state.step < limit;
         started.and(fault.map_or(Ok(()), |fault| Err(fault.into_error(state))))
+    }
+
+    /// Runs the present step up to a pause, or with `None` to its end. The calling thread does it alone.
+    pub(crate) fn advance_within(
+        &mut self,
+        state: &mut State,
+        monitors: &mut Monitors,
+        team: &Team,
+        pause: Option<usize>,
+    ) -> Result<()> {
+        let step = state.step;
+        if self.waiting_at.is_none() {
+            let ready = self.prepare(state, monitors, team, 1, 1);
+            state.setup.ranks.agree(Call::Run, ready)?;
+        }
+        let pause = pause.map(|pause| &self.plan.pauses[pause]);
+        let (from, to) = (self.waiting_at, pause.map(|pause| pause.stage));
+        // A panic leaves this set.
+        state.torn = true;
+        std::mem::swap(&mut self.crew.first().history, &mut state.history);
+        let segment = self.segment(state, monitors, step..step + 1, false);
+        lock(&self.crew.workers[0]).work_within(&segment, from, to);
+        std::mem::swap(&mut self.crew.first().history, &mut state.history);
+        (state.torn, self.waiting_at) = (false, to);
+
+        if let Some(pause) = pause {
+            (pause.sampled.iter()).for_each(|&monitor| monitors.states[monitor].end(step + 1));
+            return Ok(());
+        }
+        state.step += 1;
+        monitors.end(step..state.step);
+        let fault = self.crew.first().fault.take();
+        fault.map_or(Ok(()), |fault| Err(fault.into_error(state)))
+    }
+
+    fn segment<'a>(
+        &'a self,
+        state: &'a State,
+        monitors: &'a mut Monitors,
+        steps: Range<u64>,
+        settle: bool,
+    ) -> Segment<'a> {
+        Segment {
+            state,
+            plan: &self.plan,
+            barrier: &self.crew.barrier,
+            in_order: self.crew.in_order,
+            timing: self.crew.timing,
+            relay: &self.relay,
+            states: &monitors.states,
+            events: Mutex::new(&mut monitors.events),
+            steps,
+            settle,
+        }
     }
 
     /// Does all that may run out of memory ahead of a segment, and returns how many of its steps

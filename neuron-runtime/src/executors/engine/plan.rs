@@ -2,16 +2,20 @@
 //!
 //! If every task stays within its tile, each half of a step is a single stage, and workers meet
 //! only once per shortest delay. A task that reaches further gets a stage of its own, and all
-//! workers then go from stage to stage in lockstep.
+//! workers then go from stage to stage in lockstep. So they do if the schedule has a threshold
+//! after a pathway or a reset. Each kind of event is then exchanged in a stage of its own.
+
+use std::ops::Range;
 
 use neuron_contract::Side;
 
-use super::planner::Planner;
+use super::planner::{Pause, Planner};
 use super::tile::TileTasks;
 use crate::cluster::Call;
 use crate::error::Result;
 use crate::monitor::Monitors;
 use crate::profile::Stopwatch;
+use crate::schedule::Order;
 use crate::schedule::health::Watched;
 use crate::state::State;
 
@@ -25,6 +29,9 @@ pub(super) struct Plan {
     pub(super) lockstep: bool,
     /// The number of stages in each half.
     pub(super) stages: [usize; 2],
+    /// The stages in which one channel is exchanged, with that channel, unless all are at once.
+    pub(super) exchanges: Option<Vec<(usize, usize)>>,
+    pub(super) pauses: Vec<Pause>,
     /// The steps from one exchange to the next.
     pub(super) window: u64,
     /// For each kind of event of each population (a *channel*), the steps of history that are
@@ -39,15 +46,18 @@ impl Plan {
     pub(super) fn new(
         state: &State,
         monitors: &Monitors,
+        order: &Order,
         stopwatch: Option<&Stopwatch>,
     ) -> Result<(Self, Vec<TileTasks>)> {
         let Planner {
             mut tiles,
             stages,
             lockstep,
+            exchanges,
+            pauses,
             outcome,
             ..
-        } = Planner::of(state, monitors, stopwatch);
+        } = Planner::of(state, monitors, order, stopwatch);
         state.setup.ranks.agree(Call::Start, outcome)?;
         tiles.retain_mut(|tile| tile.population.is_some() || tile.tasks().next().is_some());
 
@@ -62,7 +72,7 @@ impl Plan {
             for (pathway, spec) in synapses.instance.spec().pathways.iter().enumerate() {
                 let ((shortest, delay), channel) =
                     (synapses.delay_bounds(pathway), synapses.channels[pathway]);
-                longest[channel] = longest[channel].max(delay);
+                longest[channel] = longest[channel].max(delay + synapses.lateness(pathway) as u32);
                 // Only the spikes of sources limit the window, since a tile knows its own without
                 // an exchange.
                 if spec.side == Side::Pre && synapses.held() > 0 {
@@ -74,6 +84,8 @@ impl Plan {
         let plan = Self {
             lockstep,
             stages,
+            exchanges,
+            pauses,
             window,
             depths: longest
                 .iter()
@@ -87,6 +99,11 @@ impl Plan {
                 .collect(),
         };
         Ok((plan, tiles))
+    }
+
+    /// The channels that are exchanged at the end of the opening half.
+    pub(super) fn exchanged_last(&self) -> Range<usize> {
+        0..self.exchanges.as_ref().map_or(self.depths.len(), |_| 0)
     }
 
     /// The most words that the owner of these tiles may have to send.

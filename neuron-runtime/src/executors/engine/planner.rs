@@ -14,19 +14,31 @@ use crate::delivery::{self, Destination};
 use crate::error::Result;
 use crate::monitor::{Monitors, StateMonitor};
 use crate::profile::Stopwatch;
-use crate::schedule::{self, Phase, Work};
-use crate::state::{DriveState, Locality, Object, State, linked_columns};
+use crate::schedule::{self, Job, Order, Work};
+use crate::state::{DriveState, Locality, Object, PathwayTiming, State, linked_columns};
 use crate::task::{Task, boxed};
 use crate::wiring::work_of;
+
+/// A place where a step can wait for a callback.
+pub(super) struct Pause {
+    /// The stage with which the step goes on, counted through both halves.
+    pub(super) stage: usize,
+    /// The state monitors that have had their turn by then.
+    pub(super) sampled: Vec<usize>,
+}
 
 /// A plan in the making.
 pub(super) struct Planner<'a> {
     state: &'a State,
+    order: &'a Order,
     /// First the tasks that one worker runs for the whole network, and then each tile in order.
     pub(super) tiles: Vec<TileTasks>,
     half: Half,
-    /// The interval of the action that is being planned.
+    /// The job and the interval of the action that is being planned.
+    job: Job,
     interval: u64,
+    pub(super) exchanges: Option<Vec<(usize, usize)>>,
+    pub(super) pauses: Vec<Pause>,
     pub(super) stages: [usize; 2],
     /// The locality of the current stage, if this half has one yet.
     last: Option<Locality>,
@@ -37,21 +49,29 @@ pub(super) struct Planner<'a> {
 }
 
 impl<'a> Planner<'a> {
-    pub(super) fn of(state: &'a State, monitors: &Monitors, stopwatch: Option<&Stopwatch>) -> Self {
-        let mut planner = Self::new(state);
+    pub(super) fn of(
+        state: &'a State,
+        monitors: &Monitors,
+        order: &'a Order,
+        stopwatch: Option<&Stopwatch>,
+    ) -> Self {
+        let mut planner = Self::new(state, order);
         planner.stopwatch = stopwatch.cloned();
-        let thresholds = Phase::Thresholds.position();
-        for action in schedule::actions(state, monitors.states.len()) {
-            if action.phase.position() > thresholds && planner.half == Half::Opening {
+        let actions = schedule::actions(state, order);
+        let last_threshold = actions
+            .iter()
+            .rposition(|it| matches!(it.job, Job::Threshold(..)));
+        for (position, action) in actions.into_iter().enumerate() {
+            if last_threshold.is_some_and(|last| position == last + 1) {
                 (planner.half, planner.last) = (Half::Closing, None);
             }
-            planner.interval = action.interval;
+            (planner.job, planner.interval) = (action.job, action.interval);
             planner.plan(action.work, monitors);
         }
         planner
     }
 
-    fn new(state: &'a State) -> Self {
+    fn new(state: &'a State, order: &'a Order) -> Self {
         let of_tile = |population, neurons, work| TileTasks {
             population,
             neurons,
@@ -71,8 +91,12 @@ impl<'a> Planner<'a> {
         }
         let mut planner = Self {
             state,
+            order,
             tiles,
             half: Half::Opening,
+            job: Job::Pause(0),
+            exchanges: (!order.lists_events_first()).then(Vec::new),
+            pauses: Vec::new(),
             interval: 1,
             stages: [0; 2],
             last: None,
@@ -135,7 +159,7 @@ impl<'a> Planner<'a> {
             stages.resize_with(self.stages[half], Vec::new);
             stages[self.stages[half] - 1].push(timed(
                 every(self.interval, task),
-                object,
+                (object, self.job),
                 self.stopwatch.as_ref(),
             ));
         }
@@ -272,18 +296,28 @@ impl<'a> Planner<'a> {
                     neurons,
                 })
             }),
-            Work::Update { population } => {
+            Work::Update {
+                population,
+                follows_spikes,
+            } => {
                 let kernel = state.populations[population].instance.spec().update;
                 self.on_neurons(population, kernel, |tile| {
-                    Update::new(state, population, tile)
+                    Update::new(state, population, tile, follows_spikes)
                 });
             }
-            Work::Collect { population, event } => self.on_neurons(population, None, |tile| {
-                Ok(Collect::new(state, population, event, tile))
-            }),
-            Work::Emit { population } => self.on_neurons(population, None, |tile| {
-                Ok(Emit::new(state, population, tile))
-            }),
+            Work::Collect { population, event } => {
+                self.on_neurons(population, None, |tile| {
+                    Ok(Collect::new(state, population, event, tile))
+                });
+                self.exchange(population, event);
+            }
+            Work::Emit { population } => {
+                self.on_neurons(population, None, |tile| {
+                    Ok(Emit::new(state, population, tile))
+                });
+                self.exchange(population, 0);
+            }
+            Work::Pause => self.pause(),
             Work::Deliver {
                 projection,
                 pathway,
@@ -308,14 +342,36 @@ impl<'a> Planner<'a> {
                     Poisson::new(state, drive, part)
                 });
             }
-            Work::React {
-                population,
-                event,
-                kernel,
-            } => self.on_neurons(population, Some(kernel), |tile| {
-                Ok(React::new(state, population, event, kernel, tile))
-            }),
+            Work::React(reaction) => {
+                self.on_neurons(reaction.population, Some(reaction.kernel), |tile| {
+                    React::new(state, reaction, tile)
+                });
+            }
         }
+    }
+
+    /// Gives the exchange of an event a stage of its own, if there is none between the halves.
+    fn exchange(&mut self, population: usize, event: usize) {
+        if let Some(exchanges) = &mut self.exchanges {
+            let channel = self.state.populations[population].first_channel + event;
+            exchanges.push((self.stages[0], channel));
+            (self.stages[0], self.last, self.lockstep) = (self.stages[0] + 1, None, true);
+        }
+    }
+
+    fn pause(&mut self) {
+        let earlier = self.order.jobs().iter().take_while(|&&job| job != self.job);
+        let sampled = earlier.filter_map(|job| match job {
+            Job::Sample(monitor) => Some(*monitor),
+            _ => None,
+        });
+        self.pauses.push(Pause {
+            stage: self.stages.iter().sum(),
+            sampled: sampled.collect(),
+        });
+        // An empty stage keeps it within its half, also on a rank that has no later task there.
+        self.stages[self.half as usize] += 1;
+        self.last = None;
     }
 
     fn kernel(&mut self, object: Object, kernel: KernelId) {
@@ -372,7 +428,12 @@ impl<'a> Planner<'a> {
         let (state, object) = (self.state, Object::Projection(projection));
         let spec = state.instance(object).spec();
         let kernel = Some(spec.kernels[spec.pathways[pathway].kernel]);
-        let is_recorded = (monitors.states.iter()).any(|monitor| monitor.object == object);
+        let [pre, post] = [0, 1].map(|pathway| Job::Pathway(projection, pathway));
+        let is_watched = (monitors.states.iter()).any(|monitor| monitor.object == object)
+            || !self.order.precedes(pre, post)
+            || state.projections[projection]
+                .timings
+                .contains(&PathwayTiming::Late);
         let stopwatch = self.stopwatch.clone();
         self.on_some_bundles(projection, kernel, |bundle| {
             let place = [projection, bundle];
@@ -380,7 +441,7 @@ impl<'a> Planner<'a> {
                 state,
                 place,
                 pathway,
-                is_recorded,
+                is_watched,
             })?;
             if let Some(stopwatch) = &stopwatch {
                 stopwatch.note_way(projection, pathway, delivery.way);

@@ -40,6 +40,14 @@ impl TileTasks {
         }
     }
 
+    /// Runs all stages of a half, which only pauses have parted.
+    #[inline]
+    pub(super) fn run_half(&mut self, half: Half, now: &mut StepContext<'_>) {
+        for tasks in &mut self.stages[half as usize] {
+            tasks.iter_mut().for_each(|task| task.run(now));
+        }
+    }
+
     /// Looks at its neurons as they are at the start of `step`, and keeps the `first` fault.
     pub(super) fn look_for_fault(
         &self,

@@ -97,7 +97,7 @@ impl Worker {
             } else {
                 self.run_freely(segment, window.clone());
             }
-            halted = self.complete(segment, window.clone())?;
+            halted = self.complete(segment, plan.exchanged_last(), window.clone())?;
             if let Some(monitors) = &mut monitors {
                 monitors.record(&self.history, window);
             }
@@ -130,7 +130,7 @@ impl Worker {
             for step in window.clone() {
                 if step > segment.steps.start {
                     now.step = step - 1;
-                    tile.run(Half::Closing, 0, &mut now);
+                    tile.run_half(Half::Closing, &mut now);
                 }
                 if step.is_multiple_of(CHECK_INTERVAL) {
                     tile.look_for_fault(
@@ -142,7 +142,7 @@ impl Worker {
                 }
 
                 now.step = step;
-                tile.run(Half::Opening, 0, &mut now);
+                tile.run_half(Half::Opening, &mut now);
             }
             if let Some(clock) = &mut clock {
                 let started = std::mem::replace(clock, Instant::now());
@@ -156,18 +156,47 @@ impl Worker {
             self.run_stages(segment, Half::Closing, step - 1)?;
             self.messenger.meet(segment.barrier)?;
         }
+        self.look_for_faults(segment, step)?;
+        self.run_stages(segment, Half::Opening, step)
+    }
+
+    fn look_for_faults(&mut self, segment: &Segment<'_>, step: u64) -> Result<(), Abandoned> {
         if step.is_multiple_of(CHECK_INTERVAL) {
-            self.tiles.iter().for_each(|tile| {
-                tile.look_for_fault(
-                    &mut self.fault,
-                    &segment.plan.watched,
-                    &segment.state.populations,
-                    step,
-                )
-            });
+            let (watched, populations) = (&segment.plan.watched, &segment.state.populations);
+            for tile in &self.tiles {
+                tile.look_for_fault(&mut self.fault, watched, populations, step);
+            }
             self.messenger.meet(segment.barrier)?;
         }
-        self.run_stages(segment, Half::Opening, step)
+        Ok(())
+    }
+
+    /// Runs one step alone, from its start or a pause up to a pause or its end.
+    pub(super) fn work_within(
+        &mut self,
+        segment: &Segment<'_>,
+        from: Option<usize>,
+        to: Option<usize>,
+    ) {
+        let (step, [opening, closing]) = (segment.steps.start, segment.plan.stages);
+        let mut work = || {
+            if from.is_none() {
+                (self.history.iter_mut()).for_each(|history| history.at_mut(step).clear());
+                self.look_for_faults(segment, step)?;
+            }
+            let stages = from.unwrap_or(0)..to.unwrap_or(opening + closing);
+            for stage in stages.start..stages.end.min(opening) {
+                self.run_stage(segment, Half::Opening, stage, step)?;
+            }
+            if from.is_none_or(|from| from < opening) && stages.end >= opening {
+                self.complete(segment, segment.plan.exchanged_last(), step..step + 1)?;
+                lock(&segment.events).record(&self.history, step..step + 1);
+            }
+            (stages.start.max(opening)..stages.end)
+                .try_for_each(|stage| self.run_stage(segment, Half::Closing, stage - opening, step))
+        };
+        // A lone worker cannot be abandoned.
+        let _ = work();
     }
 
     fn run_stages(
@@ -180,35 +209,51 @@ impl Worker {
             if stage > 0 {
                 self.messenger.meet(segment.barrier)?;
             }
-            let mut now = StepContext {
-                state: segment.state,
-                populations: self.copies.or(segment.state),
-                step,
-                history: &mut self.history,
-                // The closing half comes after the exchange, and so knows the events of this step
-                // too.
-                unknown_from: step + half as u64,
-                monitors: segment.states,
-                parts: &mut self.parts,
-            };
-            self.tiles
-                .iter_mut()
-                .for_each(|tile| tile.run(half, stage, &mut now));
+            self.run_stage(segment, half, stage, step)?;
         }
         Ok(())
     }
 
-    /// Completes the history of a window, and says whether any worker or rank has found a fault.
-    fn complete(&mut self, segment: &Segment<'_>, window: Range<u64>) -> Result<bool, Abandoned> {
+    fn run_stage(
+        &mut self,
+        segment: &Segment<'_>,
+        half: Half,
+        stage: usize,
+        step: u64,
+    ) -> Result<(), Abandoned> {
+        let mut exchanges = segment.plan.exchanges.iter().flatten();
+        if let Some(&(_, channel)) = exchanges.find(|it| (Half::Opening, it.0) == (half, stage)) {
+            return (self.complete(segment, channel..channel + 1, step..step + 1)).map(drop);
+        }
+        let mut now = StepContext {
+            state: segment.state,
+            populations: self.copies.or(segment.state),
+            step,
+            history: &mut self.history,
+            // The closing half comes after the exchange, and so knows the events of this step too.
+            unknown_from: step + half as u64,
+            monitors: segment.states,
+            parts: &mut self.parts,
+        };
+        (self.tiles.iter_mut()).for_each(|tile| tile.run(half, stage, &mut now));
+        Ok(())
+    }
+
+    /// Completes some channels of the history for a window, and says whether any worker or rank has
+    /// found a fault.
+    fn complete(
+        &mut self,
+        segment: &Segment<'_>,
+        channels: Range<usize>,
+        window: Range<u64>,
+    ) -> Result<bool, Abandoned> {
         let (ranks, barrier) = (segment.state.setup.ranks, segment.barrier);
-        let fault = self.messenger.swap(
-            barrier,
-            &mut self.history,
-            window.clone(),
-            self.fault.is_some(),
-        )?;
+        let (history, fault) = (&mut self.history[channels], self.fault.is_some());
+        let fault = self
+            .messenger
+            .swap(barrier, history, window.clone(), fault)?;
         if !segment.in_order {
-            for history in &mut self.history {
+            for history in &mut *history {
                 window
                     .clone()
                     .for_each(|step| history.at_mut(step).sort_unstable());
@@ -218,11 +263,9 @@ impl Worker {
             return Ok(fault);
         }
         if self.index == 0 {
-            segment
-                .relay
-                .fetch(ranks, &self.history, window.clone(), fault);
+            segment.relay.fetch(ranks, history, window.clone(), fault);
         }
         self.messenger.meet(barrier)?;
-        Ok(segment.relay.spread(&mut self.history, window))
+        Ok(segment.relay.spread(history, window))
     }
 }

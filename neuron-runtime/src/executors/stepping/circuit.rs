@@ -172,7 +172,7 @@ impl Circuit {
     }
 
     /// Takes a neuron through the present pass, unless it has been through that already.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn visit_neuron(&mut self, neuron: &mut NeuronBody<impl Source>) {
         if self.pass != Pass::Survey && neuron.body.pass == self.pass {
             return;
@@ -196,7 +196,7 @@ impl Circuit {
     }
 
     /// Takes a synapse and its neurons through the present pass.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn visit_synapse(
         &mut self,
         synapse: &mut SynapseBody<impl Source>,

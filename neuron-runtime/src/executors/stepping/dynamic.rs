@@ -129,7 +129,7 @@ impl Dynamic {
     ) -> Result<()> {
         let name = variable.name;
         check_unit(self.spec().name, name, variable.unit, value.exponents)?;
-        match first_misfit(precision.format(variable.kind), &[value.si]) {
+        match first_misfit(precision.format(variable.kind), &[value.si], false) {
             None => Ok(()),
             Some((_, fault)) => {
                 let message = format!("the value for `{name}` is {fault}");

@@ -48,6 +48,13 @@ impl AnyModel {
             ..Self::in_both_precisions(model).bound_like(&model)
         }
     }
+
+    /// No part of the API: a macro's synapse model for networks of one precision, which is much
+    /// quicker to compile.
+    #[doc(hidden)]
+    pub fn __of_synapse_in<S: SynapseModel, R: crate::Real>(model: S) -> Self {
+        Self::in_precision::<S, R>(model).bound_like(&model)
+    }
 }
 
 /// The code of one model. Each list has that for `f32`, and then that for `f64`.

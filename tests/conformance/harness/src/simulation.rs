@@ -53,7 +53,7 @@ impl<'a> Simulation<'a> {
     /// Adds an entry of `synapses`, with its model from a macro, however that is bound.
     pub fn add_synapses(&mut self, position: usize, model: impl SynapseModel) -> Result<()> {
         let spec = self.case.get("synapses").at(position);
-        let mut model = AnyModel::of_synapse(model);
+        let mut model = AnyModel::__of_synapse_in::<_, f64>(model);
         for side in SIDES {
             for (port, _) in spec.get("ports").get(side).entries()? {
                 model = model.bind(&format!("{port}_{side}"), port)?;

@@ -29,8 +29,10 @@ pub(crate) fn listing(model: &Model, program: &Program, variant: &Variant) -> St
         ("derive".to_owned(), of(program.derive)),
         ("sum".to_owned(), of(program.summed)),
         ("update".to_owned(), variant.update.as_ref()),
-        ("detect".to_owned(), of(program.detect)),
     ];
+    let detected_apart = program.events.iter().filter(|_| !program.update_detects);
+    kernels
+        .extend(detected_apart.map(|it| (format!("detect_{}", it.name), of(Some(it.condition)))));
     let events = program
         .events
         .iter()

@@ -55,10 +55,15 @@ pub(crate) struct Update {
 }
 
 impl Update {
-    pub(crate) fn new(state: &State, population: usize, tile: Range<u32>) -> Result<Self> {
+    pub(crate) fn new(
+        state: &State,
+        population: usize,
+        tile: Range<u32>,
+        follows_spikes: bool,
+    ) -> Result<Self> {
         let kernel = state.populations[population].instance.spec().update;
         Ok(Self {
-            recovery: Recovery::new(state, population, tile.clone())?,
+            recovery: Recovery::new(state, population, tile.clone(), follows_spikes)?,
             kernel: kernel.map(|kernel| Map::new(state, population, kernel, tile)),
         })
     }

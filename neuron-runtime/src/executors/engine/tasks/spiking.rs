@@ -3,13 +3,14 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use neuron_contract::{KernelId, Refractory, Role};
+use neuron_contract::{Refractory, Role};
 use neuron_lanes::bulk::append_set_bits;
 
-use crate::column::{GROUP, set_bit};
+use crate::column::{Column, Format, GROUP, set_bit};
 use crate::error::Result;
 use crate::memory::{ensure_room, try_with_capacity};
 use crate::model::{Extent, Launch, Mask};
+use crate::schedule::Reaction;
 use crate::state::State;
 use crate::task::{StepContext, Task};
 
@@ -24,6 +25,8 @@ pub(crate) struct Recovery {
     queue: VecDeque<(u64, u32)>,
     /// The first step whose spikes are not in the queue.
     queued_until: u64,
+    /// Whether the spikes of a step are listed before it runs in that step.
+    follows_spikes: bool,
 }
 
 impl Recovery {
@@ -37,7 +40,12 @@ impl Recovery {
         ensure_room(count.saturating_mul(size_of::<(u64, u32)>()), what)
     }
 
-    pub(crate) fn new(state: &State, population: usize, tile: Range<u32>) -> Result<Option<Self>> {
+    pub(crate) fn new(
+        state: &State,
+        population: usize,
+        tile: Range<u32>,
+        follows_spikes: bool,
+    ) -> Result<Option<Self>> {
         let neurons = &state.populations[population];
         let Some(period) = neurons.fixed_period() else {
             return Ok(None);
@@ -54,18 +62,21 @@ impl Recovery {
             period: period.steps as u64,
             queue: queue.into(),
             queued_until: state.step,
+            follows_spikes,
         }))
     }
 
     #[inline]
     pub(crate) fn run(&mut self, now: &StepContext<'_>) {
         let neurons = &now.populations[self.population];
-        if self.queued_until < now.step {
-            let spikes = now.history[neurons.first_channel].among(now.step - 1, &self.tile);
-            spikes
-                .iter()
-                .for_each(|&neuron| self.queue.push_back((now.step - 1 + self.period, neuron)));
-            self.queued_until = now.step;
+        let listed_until = now.step + u64::from(self.follows_spikes);
+        if self.queued_until < listed_until {
+            let spikes = now.history[neurons.first_channel].among(listed_until - 1, &self.tile);
+            spikes.iter().for_each(|&neuron| {
+                self.queue
+                    .push_back((listed_until - 1 + self.period, neuron))
+            });
+            self.queued_until = listed_until;
         }
         let words = neurons.view(self.gate, 0).words();
         while let Some(&(_, neuron)) = self.queue.front().filter(|(step, _)| *step <= now.step) {
@@ -175,46 +186,56 @@ impl Task for Emit {
 
 /// Runs the reset, or another event's statements, where the event happened.
 pub(crate) struct React {
-    population: usize,
+    reaction: Reaction,
     tile: Range<u32>,
-    event: usize,
     /// The column of bits that say where the event happened.
     fired: usize,
+    /// Bits of its own, if it cannot rely on those.
+    own_bits: Option<Column>,
     launch: Launch,
 }
 
 impl React {
-    pub(crate) fn new(
-        state: &State,
-        population: usize,
-        event: usize,
-        kernel: KernelId,
-        tile: Range<u32>,
-    ) -> Self {
-        Self {
-            population,
+    pub(crate) fn new(state: &State, reaction: Reaction, tile: Range<u32>) -> Result<Self> {
+        let instance = &state.populations[reaction.population].instance;
+        let own_bits =
+            (!reaction.has_bits).then(|| Column::zeroed(Format::Bits, tile.end as usize));
+        Ok(Self {
+            reaction,
             tile,
-            event,
-            fired: state.populations[population].instance.spec().events[event].fired,
-            launch: Launch::new(&state.populations[population].instance, kernel),
-        }
+            fired: instance.spec().events[reaction.event].fired,
+            own_bits: own_bits.transpose()?,
+            launch: Launch::new(instance, reaction.kernel),
+        })
     }
 }
 
 impl Task for React {
     fn run(&mut self, now: &mut StepContext<'_>) {
-        let neurons = &now.populations[self.population];
-        let events = now.history[neurons.first_channel + self.event].among(now.step, &self.tile);
-        if !events.is_empty() {
-            let bits = neurons.view(self.fired, 0);
-            let extent = Extent {
-                mask: Some(Mask {
-                    bits,
-                    marks: events,
-                }),
-                ..Extent::all(self.tile.end as usize)
-            };
-            neurons.run(&mut self.launch, now.step, 0, extent);
+        let neurons = &now.populations[self.reaction.population];
+        let Some(step) = now.step.checked_sub(self.reaction.is_late.into()) else {
+            return;
+        };
+        let marks =
+            now.history[neurons.first_channel + self.reaction.event].among(step, &self.tile);
+        if marks.is_empty() {
+            return;
         }
+        let mark_own = |value| {
+            if let Some(words) = self.own_bits.as_ref().map(|bits| bits.view().words()) {
+                (marks.iter()).for_each(|&neuron| set_bit(words, neuron as usize, value));
+            }
+        };
+        let bits = self
+            .own_bits
+            .as_ref()
+            .map_or(neurons.view(self.fired, 0), Column::view);
+        let extent = Extent {
+            mask: Some(Mask { bits, marks }),
+            ..Extent::all(self.tile.end as usize)
+        };
+        mark_own(true);
+        neurons.run(&mut self.launch, now.step, 0, extent);
+        mark_own(false);
     }
 }

@@ -4,12 +4,13 @@ use std::time::{Duration, Instant};
 
 use crate::error::Result;
 use crate::profile::Stopwatch;
+use crate::schedule::Job;
 use crate::state::{Object, State};
 use crate::task::{Growth, StepContext, Task, boxed};
 
 struct Timed {
     task: Box<dyn Task>,
-    object: Object,
+    owner: (Object, Job),
     spent: Duration,
     stopwatch: Stopwatch,
 }
@@ -17,14 +18,14 @@ struct Timed {
 /// The task, which if there is a stopwatch reports its time as the object's when it is dropped.
 pub(crate) fn timed(
     task: Box<dyn Task>,
-    object: Object,
+    owner: (Object, Job),
     stopwatch: Option<&Stopwatch>,
 ) -> Box<dyn Task> {
     match stopwatch {
         None => task,
         Some(stopwatch) => boxed(Timed {
             task,
-            object,
+            owner,
             spent: Duration::ZERO,
             stopwatch: stopwatch.clone(),
         }),
@@ -60,6 +61,6 @@ impl Task for Timed {
 
 impl Drop for Timed {
     fn drop(&mut self) {
-        self.stopwatch.add(self.object, self.spent);
+        self.stopwatch.add(self.owner, self.spent);
     }
 }

@@ -1,0 +1,7 @@
+"""Turns Brian2's objects into models in our language, and a list of what runs when."""
+
+from .blueprint import Blueprint, Recording
+from .draft import Draft, UnsupportedError
+from .objects import translate
+
+__all__ = ["Blueprint", "Draft", "Recording", "UnsupportedError", "translate"]
