@@ -20,6 +20,8 @@ pub struct Env<'a> {
     pub dt: f64,
     /// The current step.
     pub step: u64,
+    /// The step from which random draws are counted.
+    pub draw_origin: u64,
     /// `N`: the number of neurons or synapses.
     pub size: f64,
     /// `N_pre`.
@@ -28,6 +30,14 @@ pub struct Env<'a> {
     pub post_size: f64,
     /// The object's random key. Call sites are numbered across the whole model.
     pub key: u64,
+}
+
+impl Env<'_> {
+    /// The step as the counter of a random draw.
+    #[inline(always)]
+    pub fn draw_step(&self) -> u64 {
+        self.step.wrapping_sub(self.draw_origin)
+    }
 }
 
 /// Scalar code that fills or changes a list of values.

@@ -172,7 +172,10 @@ impl Group {
         let synapses = self.synapses()?;
         let spikes = (self.holder).with(|net| net.spikes_in_flight(synapses, pathway))?;
         let times = PyArray1::from_iter(py, spikes.iter().map(|it| it.1.to_si()));
-        Ok((PyArray1::from_iter(py, spikes.iter().map(|it| it.0 as i64)), times))
+        Ok((
+            PyArray1::from_iter(py, spikes.iter().map(|it| it.0 as i64)),
+            times,
+        ))
     }
 
     fn set_spikes_in_flight(
@@ -193,7 +196,10 @@ impl Group {
     ) -> PyResult<Array<'py, i64>> {
         let neurons = self.neurons()?;
         let events = (self.holder).with(|net| net.latest_events(neurons, event, this_step))?;
-        Ok(PyArray1::from_iter(py, events.into_iter().map(|it| it as i64)))
+        Ok(PyArray1::from_iter(
+            py,
+            events.into_iter().map(|it| it as i64),
+        ))
     }
 
     fn add_synapses(&self, py: Python<'_>, rule: &Rule) -> PyResult<()> {

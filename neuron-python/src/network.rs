@@ -122,6 +122,13 @@ impl Network {
         })
     }
 
+    fn count_draws_from(&self, count: u64) -> PyResult<()> {
+        self.0.with(|net| {
+            net.__count_draws_from(count);
+            Ok(())
+        })
+    }
+
     fn steps(&self) -> PyResult<u64> {
         self.0.with(|net| Ok(net.steps()))
     }

@@ -128,7 +128,7 @@ impl Run<'_> {
     }
 
     fn draw(&self, distribution: Distribution, site: u32, operand: impl Fn(usize) -> f64) -> f64 {
-        let (key, step, ids) = (self.env.key, self.env.step, [0, 1, 2].map(&operand));
+        let (key, step, ids) = (self.env.key, self.env.draw_step(), [0, 1, 2].map(&operand));
         let draw = random::Draw {
             key,
             site,

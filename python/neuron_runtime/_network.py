@@ -307,7 +307,7 @@ class Network:
         self._own(monitor, Monitor)._native.stream(path)
 
     def schedule(self, part: Part | Whole, when: str, order: int = 0) -> None:
-        """Moves a part of the step to one of Brian2's slots, such as `"end"` or `"after_groups"`."""
+        """Moves a part of the step to a slot of Brian2's, such as `"end"` or `"after_groups"`."""
         self._native.schedule(Part(part)._native, when, order)
 
     def set_active(self, part: Part | Whole, active: bool) -> None:
@@ -327,7 +327,7 @@ class Network:
     def latest_events(
         self, neurons: Population, event: str = "spike", *, this_step: bool = False
     ) -> Integers:
-        """The neurons that had an event in the last step, or so far in the one that is under way."""
+        """The neurons that had an event in the last step, or so far in the present one."""
         return self._own(neurons, Population)._native.latest_events(event, this_step)
 
     def spikes_in_flight(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from . import _native
@@ -28,8 +28,8 @@ class RunReport:
 class Options:
     """What goes with a run, as the engine takes it. A function stops the run by returning true."""
 
-    callbacks: list[tuple[Value, Callable[[], bool]]]
-    within: list[tuple[Value, str, int, Callable[[], bool]]]
+    callbacks: Sequence[tuple[Value, Callable[[], bool]]]
+    within: Sequence[tuple[Value, str, int, Callable[[], bool]]]
     pace: tuple[Value, float] | None
     watcher: Callable[[float], bool] | None
     profile: bool

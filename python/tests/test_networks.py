@@ -183,3 +183,24 @@ def test_misuse_is_named(misuse, words):
     with pytest.raises(nr.Error, match=words):
         misuse(net, net.add(Leak, 3))
     net.run(1 * ms)
+
+
+def test_parts_of_a_step_move_and_callbacks_run_within_it():
+    saw = nr.NeuronModel("Saw", equations="x(t + dt) = x + 1 : 1", threshold="x > 2", reset="x = 0")
+    net, seen = nr.Network(), []
+    cells = net.add(saw, 1)
+    trace = net.record_state(cells, "x")
+    net.schedule(trace, "before_resets")
+    look = (
+        0.1 * ms,
+        "end",
+        0,
+        lambda net: seen.append(len(net.latest_events(cells, this_step=True))),
+    )
+    report = net.run(0.4 * ms, every_at=[look], profile=True)
+    assert net.time_of(report, nr.Part(cells).equations()) > 0
+    net.set_active(nr.Part(cells).reset(), False)
+    net.run(0.3 * ms)
+    assert list(trace.trace(0)) == [1, 2, 3, 1, 2, 3, 4] and seen == [0, 0, 1, 0]
+    with pytest.raises(nr.errors.InvalidInputError, match="no slot `late`"):
+        net.schedule(trace, "late")

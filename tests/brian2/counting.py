@@ -4,7 +4,7 @@ import gc
 import json
 import os
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Generator
 from pathlib import Path
 from typing import Any
 
@@ -50,7 +50,7 @@ def pytest_configure(config: Any) -> None:
 
 
 @pytest.hookimpl(wrapper=True)
-def pytest_runtest_makereport(item: Any, call: Any) -> Iterator[Any]:
+def pytest_runtest_makereport(item: Any, call: Any) -> Generator[None, Any, Any]:
     """Notes a test's outcome, whether it advanced time, and why it fell back if it did."""
     report: Any = yield
     if call.when == "call":
@@ -63,7 +63,7 @@ def pytest_runtest_makereport(item: Any, call: Any) -> Iterator[Any]:
         }
     _seen.clear()
     _reasons.clear()
-    return report  # type: ignore[return-value]
+    return report
 
 
 def pytest_sessionfinish() -> None:

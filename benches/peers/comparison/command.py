@@ -7,7 +7,7 @@ import sys
 from contextlib import ExitStack
 from pathlib import Path
 
-from . import chart, machine, report
+from . import chart, device, machine, report
 from .results import Results
 from .simulators import REPOSITORY, TARGET, RunError, Simulators
 from .turns import PATIENCE_S, in_turns
@@ -47,6 +47,13 @@ def _parse() -> argparse.Namespace:
     add("--neurons", type=_positive, help="for a trial: the size of the other workloads")
     add("--duration", type=_positive, help="for a trial: simulated seconds")
     add("--python", type=Path, help="one that has Brian2 and NEST (default: install them)")
+    add(
+        "--device",
+        type=Path,
+        metavar="SCRIPT",
+        help="instead, time our Brian2 device on a standalone script that takes a workload's name "
+        "and prints `run_s` and `rate_hz` as JSON; the Python must have our package",
+    )
     options = parser.parse_args()
     if flags := [name for name in ("RUSTFLAGS", "CARGO_ENCODED_RUSTFLAGS") if os.environ.get(name)]:
         parser.error(f"unset {flags[0]}: the comparison is of a plain release build")
@@ -97,9 +104,22 @@ def _measure(options: argparse.Namespace, results: Results) -> list[str]:
     return failures
 
 
+def _compare_device(options: argparse.Namespace) -> int:
+    workloads = [name for name in options.workloads if name != MICROCIRCUIT.name]
+    try:
+        for line in device.table(options.python or Path(sys.executable), options.device, workloads):
+            print(line, flush=True)
+    except RunError as error:
+        print(error, file=sys.stderr)
+        return 1
+    return 0
+
+
 def main() -> int:
     """Returns 0 if every job ran and the simulators agree."""
     options = _parse()
+    if options.device:
+        return _compare_device(options)
     trial = options.neurons or options.duration
     folder = TARGET / ("peers/trial" if trial else "peers")
     docs = folder if trial else REPOSITORY / "docs"

@@ -36,7 +36,7 @@ class Simulators:
         if job.simulator in (BRIAN2, NEST):
             _ = self._python
         elif job.workload not in self._examples:
-            self._examples[job.workload] = _build_example(job.workload)
+            self._examples[job.workload] = build_example(job.workload)
 
     @contextmanager
     def runner(self, job: Job) -> Iterator[Callable[[], Measurement]]:
@@ -115,7 +115,8 @@ def _output(*command: str, cwd: Path = PEERS) -> str:
     return done.stdout
 
 
-def _build_example(name: str) -> str:
+def build_example(name: str) -> str:
+    """Builds an example in release mode, and gives the path of its program."""
     print(f"building {name}", file=sys.stderr)
     flags = ["--release", f"--example={name}", f"--target-dir={TARGET}"]
     _output("cargo", "build", *flags, cwd=REPOSITORY)

@@ -14,6 +14,7 @@ pub(crate) struct ForeignEnv<'a> {
     tables: List<'a, TableData>,
     dt: f64,
     step: u64,
+    draw_origin: u64,
     sizes: [f64; 3],
     key: u64,
 }
@@ -40,6 +41,7 @@ pub(crate) unsafe extern "C" fn enter(
         tables: env.tables.get(),
         dt: env.dt,
         step: env.step,
+        draw_origin: env.draw_origin,
         size,
         pre_size,
         post_size,
@@ -68,6 +70,7 @@ pub(crate) unsafe fn foreign(entry: Entry, code: usize) -> ScalarCode<'static> {
             tables: List::of(env.tables),
             dt: env.dt,
             step: env.step,
+            draw_origin: env.draw_origin,
             sizes: [env.size, env.pre_size, env.post_size],
             key: env.key,
         };

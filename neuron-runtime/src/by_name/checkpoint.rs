@@ -100,6 +100,15 @@ impl AnyNetwork {
         self.simulation.reseed(seed);
     }
 
+    /// Makes the draws of the present step those that step `count` would have had, and so on.
+    ///
+    /// It is for the Brian2 device, whose random numbers must not depend on the time, and no part
+    /// of the API. Neither a checkpoint file nor a GPU heeds it.
+    #[doc(hidden)]
+    pub fn __count_draws_from(&mut self, count: u64) {
+        self.simulation.count_draws_from(count);
+    }
+
     fn restore_snapshot(&mut self, checkpoint: &Checkpoint) -> Result<()> {
         let Checkpoint { network, snapshot } = checkpoint;
         Outline::of(&snapshot.state).ensure_matches(self.state())?;

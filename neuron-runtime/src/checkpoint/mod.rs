@@ -23,7 +23,7 @@ use crate::threads::Team;
 
 const MAGIC: [u8; 8] = *b"\x89NRNCKP\n";
 const END: [u8; 8] = *b"\nNRNEND\n";
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 
 /// What a checkpoint holds.
 pub(crate) struct Snapshot {
@@ -47,6 +47,7 @@ pub(crate) fn write(state: &State, followed: &[Followed], out: &mut dyn Write) -
     }
     out.put(|part| {
         objects::write_drives(&state.drives, part);
+        objects::write_latest_events(state, part);
         objects::write_followed(followed, part);
     });
     for projection in &state.projections {
@@ -108,12 +109,16 @@ fn read_all_but_synapses(like: &State, input: &mut Decoder<'_>) -> Result<Snapsh
         state.populations.push(neurons);
     }
     state.drives = objects::read_drives(&like.drives, input)?;
-    // The events in flight are with the synapses, which will not look at what this holds.
     state.history = like
         .history
         .iter()
         .map(History::try_clone)
         .collect::<Result<_>>()?;
+    // The events in flight are with the synapses, which will not look at the history.
+    state.history.iter_mut().for_each(History::clear);
+    if input.version >= 3 {
+        objects::read_latest_events(&mut state, input)?;
+    }
     let followed = objects::read_followed(input)?;
     Ok(Snapshot { state, followed })
 }

@@ -8,10 +8,10 @@ use super::encoder::{Encoder, type_code};
 use crate::bytes;
 use crate::error::Result;
 use crate::limits::MAX_STEPS;
-use crate::memory::{try_collect, try_with_capacity};
+use crate::memory::{Grow, try_collect, try_with_capacity};
 use crate::model::Instance;
 use crate::monitor::Followed;
-use crate::state::{DriveState, Neurons};
+use crate::state::{DriveState, Neurons, State};
 
 /// The position and name of each column that cannot be worked out anew.
 pub(super) fn kept_columns<'a>(
@@ -220,6 +220,32 @@ pub(super) fn read_drives(like: &[DriveState], input: &mut Decoder<'_>) -> Resul
         })
     };
     like.iter().map(read).collect()
+}
+
+/// The events of the last step, which a reset that runs before its threshold has yet to see.
+pub(super) fn write_latest_events(state: &State, out: &mut Encoder) {
+    for history in &state.history {
+        let events = (state.step.checked_sub(1)).map_or(&[][..], |step| history.at(step));
+        out.count(events.len());
+        out.packed(events);
+    }
+}
+
+pub(super) fn read_latest_events(state: &mut State, input: &mut Decoder<'_>) -> Result<()> {
+    for neurons in &state.populations {
+        let channels = neurons.instance.spec().events.len();
+        for history in &mut state.history[neurons.first_channel..][..channels] {
+            let count = input.count(1)?;
+            let events = input.packed(count)?;
+            let exists = |&neuron: &u32| state.step > 0 && (neuron as usize) < neurons.len;
+            sound!(
+                events.iter().all(exists) && events.is_sorted_by(|a, b| a < b),
+                "the events of the last step are out of range or out of order"
+            );
+            (history.at_mut(state.step.saturating_sub(1))).try_extend(events, "recent spikes")?;
+        }
+    }
+    Ok(())
 }
 
 pub(super) fn write_followed(all: &[Followed], out: &mut Encoder) {

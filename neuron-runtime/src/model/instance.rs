@@ -30,6 +30,8 @@ pub(crate) struct Instance {
     /// `N`, `N_pre` and `N_post`.
     pub(crate) sizes: [usize; 3],
     pub(crate) key: u64,
+    /// The step from which random draws are counted. No checkpoint file has it.
+    pub(crate) draw_origin: u64,
     /// How many keys [`Self::fresh_key`] has given out.
     pub(crate) keys_used: u64,
 }
@@ -50,6 +52,7 @@ impl Instance {
             given_infinity: vec![false; spec.columns.len()],
             sizes: [0; 3],
             key,
+            draw_origin: 0,
             keys_used: 0,
         };
         instance.set_parameters(&model.given)?;
@@ -98,6 +101,7 @@ impl Instance {
             tables: &self.tables,
             dt: self.setup.dt,
             step,
+            draw_origin: self.draw_origin,
             size,
             pre_size,
             post_size,
@@ -107,7 +111,7 @@ impl Instance {
 
     /// Brings a clone up to date with all that can change while an engine lasts.
     pub(crate) fn follow(&mut self, original: &Self) {
-        self.key = original.key;
+        (self.key, self.draw_origin) = (original.key, original.draw_origin);
         self.machine_code = original.machine_code;
         self.tables.clone_from(&original.tables);
         self.shared

@@ -128,6 +128,14 @@ impl Simulation {
         self.state.reseed(seed);
     }
 
+    /// Makes the draws of the present step those that step `count` would have had.
+    pub(crate) fn count_draws_from(&mut self, count: u64) {
+        let origin = self.state.step.wrapping_sub(count);
+        for object in self.state.objects() {
+            self.state.instance_mut(object).draw_origin = origin;
+        }
+    }
+
     pub(crate) fn table_mut(&mut self, object: Object, table: usize) -> &mut TableData {
         self.executor.take_if(|executor| executor.copies_inputs());
         &mut self.state.instance_mut(object).tables[table]

@@ -113,6 +113,8 @@ impl Cache {
         if let Some(entry) = self.find(key) {
             return Ok(entry);
         }
+        // A program that ends during each of its builds never gets to the other call.
+        drop(self.trim(&self.folder));
         let scratch = (tempfile::Builder::new().prefix(SCRATCH)).tempdir_in(&self.folder)?;
         let (made, entry) = (
             scratch.path().join("made"),

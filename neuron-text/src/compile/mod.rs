@@ -25,8 +25,9 @@ use neuron_lanes::Isa;
 
 use library::Library;
 
-/// A model is built once its runs, past and expected, take this long. A build takes about half.
-const WORTH_BUILDING: Duration = Duration::from_millis(1500);
+/// A model is built once its runs, past and expected, take this long. The build takes about a second
+/// of an idle core, and serves later programs too.
+const WORTH_BUILDING: Duration = Duration::from_millis(300);
 
 /// The machine code of one model, for each precision and instruction set.
 #[derive(Default)]

@@ -30,7 +30,7 @@ _device = brian2.all_devices.setdefault("neuron_runtime", Device())
 
 
 def take_over(*, threads: int | None = None, fallback: bool = True) -> None:
-    """Makes ours the active device, and the one that a script gets for `cpp_standalone`."""
+    """Makes ours the active device, and the one that a script gets for any of Brian2's own."""
     _device.defaults = {"threads": threads, "fallback": fallback}
-    brian2.all_devices["cpp_standalone"] = _device
+    brian2.all_devices.update(cpp_standalone=_device, runtime=_device)
     brian2.set_device("neuron_runtime")

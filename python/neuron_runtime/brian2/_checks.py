@@ -11,6 +11,7 @@ from typing import Any
 import brian2
 from brian2.groups.group import CodeRunner
 from brian2.groups.neurongroup import StateUpdater as NeuronUpdater
+from brian2.parsing.sympytools import check_expression_for_multiple_stateful_functions
 from brian2.synapses.synapses import StateUpdater as SynapseUpdater
 from brian2.synapses.synapses import SummedVariableUpdater, SynapticPathway
 
@@ -39,6 +40,15 @@ def _replaced(target: Any, method: str, function: Callable[..., None]) -> Iterat
         del vars(target)[method]
 
 
+def _check_updater(updater: Any, namespace: Mapping[str, Any]) -> None:
+    check_refractory(updater, namespace)
+    equations = updater.group.equations
+    for name in equations.diff_eq_names:
+        rate = equations[name].expr
+        variables = updater.group.resolve_all(rate.identifiers, namespace, set())
+        check_expression_for_multiple_stateful_functions(rate.code, variables)
+
+
 def _check_pathway(pathway: Any, namespace: Mapping[str, Any]) -> None:
     pathway.abstract_code = pathway.code
     with _replaced(pathway, "update_abstract_code", _nothing):
@@ -46,7 +56,7 @@ def _check_pathway(pathway: Any, namespace: Mapping[str, Any]) -> None:
 
 
 def check(network: Any, blueprint: Blueprint, passed: set[object]) -> None:
-    """Calls `before_run`, with the device set to check code. `passed` has what was checked before."""
+    """Calls `before_run`, which is to check code only. `passed` has what has been checked."""
     with contextlib.ExitStack() as stack:
         for each in blueprint.objects:
             # Code from a run in Brian2's own loop would hold on to the arrays.
@@ -58,7 +68,7 @@ def check(network: Any, blueprint: Blueprint, passed: set[object]) -> None:
             if each.id in passed and type(each).before_run in _ONLY_CHECKING:
                 stack.enter_context(_replaced(each, "before_run", _nothing))
             elif isinstance(each, NeuronUpdater | SynapseUpdater):
-                instead = functools.partial(check_refractory, each)
+                instead = functools.partial(_check_updater, each)
                 stack.enter_context(_replaced(each, "before_run", instead))
             elif isinstance(each, SynapticPathway):
                 instead = functools.partial(_check_pathway, each)
@@ -67,7 +77,7 @@ def check(network: Any, blueprint: Blueprint, passed: set[object]) -> None:
     passed.update(each.id for each in blueprint.objects if each.active)
     for recording in blueprint.recordings:
         if isinstance(recording.monitor, brian2.StateMonitor):
-            monitor = weakref.proxy(recording.monitor)
+            monitor: Any = weakref.proxy(recording.monitor)
             monitor.codeobj = functools.partial(_sample_once, monitor, blueprint.externals)
 
 

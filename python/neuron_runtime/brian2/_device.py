@@ -14,15 +14,17 @@ from brian2.codegen.runtime.numpy_rt import NumpyCodeObject
 from brian2.core.namespace import get_local_namespace
 from brian2.core.variables import DynamicArrayVariable
 from brian2.devices.device import RuntimeDevice, runtime_device
+from brian2.groups.group import CodeRunner
 from brian2.units.fundamentalunits import check_units
 
 from .. import Error
 from .._quantity import as_count
 from . import _internals
 from ._checks import check
-from ._engine import Engine, steps_before
+from ._clocks import steps_before
+from ._engine import Engine
 from ._run import Run, reporter
-from ._seeds import Seed, seed_for
+from ._seeds import Seed, seed_after
 from ._standalone import Standalone
 from ._state.arrays import view_of
 from ._translation import Blueprint, UnsupportedError, translate
@@ -44,7 +46,8 @@ class Device(Standalone):
     def __init__(self) -> None:
         super().__init__()
         # Code that Brian2 compiles draws from the buffers of its own device.
-        vars(self).update({name: getattr(runtime_device, name) for name in _BUFFERS})
+        for name in _BUFFERS:
+            setattr(self, name, getattr(runtime_device, name))
         self.defaults: dict[str, Any] = {"threads": None, "fallback": True}
         self.last_fallback: str | None = None
         self._options = dict(self.defaults)
@@ -120,7 +123,7 @@ class Device(Standalone):
             override_conditional_write=given["override_conditional_write"],
             **{name: given[name] for name in passed},
         )
-        checker.translate(given["abstract_code"], brian2.prefs.core.default_float_dtype)
+        checker.translate(given["abstract_code"], brian2.prefs["core.default_float_dtype"])
         return None
 
     @contextlib.contextmanager
@@ -154,7 +157,8 @@ class Device(Standalone):
         """Runs a network on the engine if it can, and else in Brian2's own loop."""
         objects = net.sorted_objects
         self.last_fallback = None
-        if objects and duration >= 0:
+        # With no code to run, Brian2's loop only calls the script's own objects.
+        if any(isinstance(each, CodeRunner) for each in objects) and duration >= 0:
             end = net.t + duration
             _internals.start_clocks(net, {each.clock for each in objects}, end)
             try:
@@ -172,23 +176,23 @@ class Device(Standalone):
         self._run_in_brian2(net, duration, namespace, options)
 
     def _prepare(self, net: Any, blueprint: Blueprint, steps: range) -> Engine:
-        threads = self._options["threads"] or brian2.prefs.devices.cpp_standalone.openmp_threads
+        threads = self._options["threads"] or brian2.prefs["devices.cpp_standalone.openmp_threads"]
         threads = threads if threads > 0 else None
         engine, passed = self._engines.pop(net, (None, set()))
         if engine is None or not engine.fits(blueprint, threads):
             engine, passed = None, set()
-            # This warns of objects that no run will have, and frees views that only garbage holds.
-            if brian2.prefs.logging.warn_for_unused_objects:
-                gc.collect()
+        if brian2.prefs["logging.warn_for_unused_objects"]:
+            # Such objects warn when they are freed. A full collection outlasts a short run.
+            gc.collect(2 if engine is None else 1)
         with self._making_code_for("checks"):
             check(net, blueprint, passed)
         engine = engine or Engine(blueprint, threads)
         engine.prepare(blueprint, steps)
         if engine.draws:
-            self._seed = seed_for(
-                self._seed, *(it * blueprint.tick for it in (steps.start, steps.stop))
-            )
+            self._seed = seed_after(self._seed)
             engine.net.set_seed(self._seed.value)
+            engine.net._native.count_draws_from(self._seed.steps)
+            self._seed = self._seed._replace(steps=self._seed.steps + len(steps))
         self._engines[net] = (engine, passed)
         return engine
 

@@ -9,19 +9,12 @@ import numpy as np
 
 from .. import Connect, Network, Part, PoissonDrive, Population, Projection, Quantity, Table
 from .._quantity import SECOND
+from ._clocks import steps_before
 from ._internals import PAIR_VARIABLES, delays, event_list, exponents
 from ._state import mirrors
 from ._state.monitors import LatestEvents, Recorder
-from ._translation import Blueprint, Draft, UnsupportedError
+from ._translation import Blueprint, Draft
 from ._translation.scope import kept_by_engine
-
-# Brian2 takes a time to be on a step if it is off by no more than this part of one.
-_ROUNDING = 1e-4
-
-
-def steps_before(time: float, dt: float) -> int:
-    """The number of steps that start before a time."""
-    return int(np.ceil(time / dt - _ROUNDING))
 
 
 class Engine:
@@ -43,10 +36,13 @@ class Engine:
         self._pairs: list[mirrors.Pairs] = []
         self._told: dict[object, object] = {}
         self.draws = bool(blueprint.drives)
-        for draft in blueprint.drafts.values():
-            self._add(blueprint, draft)
-        for draft in blueprint.drafts.values():
-            self._mirror(draft)
+        # Synapses can bind to a linked variable only once it has its source.
+        for are_synapses in (False, True):
+            drafts = [it for it in blueprint.drafts.values() if bool(it.ends) == are_synapses]
+            for draft in drafts:
+                self._add(blueprint, draft)
+            for draft in drafts:
+                self._mirror(draft)
         self._add_parts(blueprint)
 
     def fits(self, blueprint: Blueprint, threads: int | None) -> bool:
@@ -62,13 +58,13 @@ class Engine:
 
     def _add(self, blueprint: Blueprint, draft: Draft) -> None:
         group, model = draft.group, blueprint.model(draft)
-        if abs(group.clock.dt_ / self.net.dt - 1) > 1e-9:
-            raise UnsupportedError(f"a clock of its own, in `{group.name}`")
         self.draws |= model.draws()
         if isinstance(group, brian2.SpikeGeneratorGroup):
             self.groups[group.name] = self.net.add_spike_source(draft.size, [], [])
         elif not draft.ends:
             self.groups[group.name] = self.net.add(model, draft.size)
+            # A `PoissonGroup` has no state updater, which would switch this on again.
+            self.net.set_active(Part(self.groups[group.name]).equations(), False)
         else:
             variables = [group.variables[name] for name in PAIR_VARIABLES.values()]
             starts = [members.start for _, members in draft.ends.values()]
@@ -78,10 +74,6 @@ class Engine:
             self.groups[group.name] = synapses
             self._pairs.append(mirrors.Pairs(variables, self.net, synapses, starts))
             self.ledger.with_brian2.append(self._pairs[-1])
-        # Synapses can bind to a linked variable only once it has its source.
-        for link in draft.links.values():
-            if link.source is not None and draft.ends:
-                raise UnsupportedError(f"a linked variable in the synapses `{group.name}`")
 
     def _mirror(self, draft: Draft) -> None:
         net, ours, mirrored = self.net, self.groups[draft.group.name], self.ledger.with_brian2
@@ -104,6 +96,7 @@ class Engine:
                 mirrored.append(mirrors.Copy(link, net, ours))
             else:
                 theirs = self.groups[link.source[0].group.name]
+                assert isinstance(ours, Population) and isinstance(theirs, Population)
                 net.link(ours, link.name, theirs, link.source[1].name, link.indices)
 
     def _add_parts(self, blueprint: Blueprint) -> None:

@@ -5,17 +5,17 @@ from __future__ import annotations
 import functools
 import sys
 import time
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
 import brian2
-import numpy as np
 from brian2.core.network import TextReport
 
 from .. import Error, Network, Quantity, RunReport
 from .._quantity import SECOND
 from . import _internals
+from ._clocks import Clock
 from ._engine import Engine
 from ._translation import Blueprint, UnsupportedError
 
@@ -43,13 +43,10 @@ class Run:
         self._engine, self._blueprint, self._net = engine, blueprint, engine.net
         self._tick, self._start = engine.net.dt, network.t
         self._places = {it.name: place for place, it in enumerate(blueprint.objects)}
-        self._clocks = [
-            (it.variables["timestep"].get_value(), it.variables["t"].get_value(), it)
-            for it in {each.clock for each in blueprint.objects}
-        ]
+        self._clocks = {it: Clock(it, self._tick) for it in {it.clock for it in blueprint.objects}}
         tables = [it for draft in blueprint.drafts.values() for it in draft.tables.values()]
         self._follows_tables = 0 < sum(it.values.size for it in tables) <= _MOST_TABLE_VALUES
-        self._spent: Counter[str] = Counter()
+        self._spent: defaultdict[str, float] = defaultdict(float)
         self._began, self._is_late = time.time(), False
 
     def go(self, duration: Any, end: int, report: Any, period: float, profile: bool) -> None:
@@ -87,15 +84,11 @@ class Run:
     def _run_piece(self, end: int, profile: bool) -> None:
         values = sum(it.values_per_step for it in self._engine.recorders.values())
         count = min(end - self._net.steps, max(1, int(_MOST_VALUES / max(values, 1e-9))))
-        within = [
-            (
-                self._interval(it.clock),
-                "start",
-                self._places[it.name],
-                functools.partial(self._call, it),
-            )
-            for it in self._blueprint.callbacks
-        ]
+        within = []
+        for callback in self._blueprint.callbacks:
+            clock, place = self._clocks[callback.clock], self._places[callback.name]
+            call = functools.partial(self._call, callback, clock, place)
+            within.append((Quantity(clock.interval * self._tick, SECOND), "start", place, call))
         due = min(time.time() + _MOST_SECONDS, self._began + _internals.longest_run(self._device))
         due = due if self._report is None else min(due, self._next_report)
         outcome = self._net.run(
@@ -117,17 +110,13 @@ class Run:
                 self._next_report = time.time() + self._period
             self._engine.ledger.give(within_run=True)
 
-    def _interval(self, clock: Any) -> Quantity:
-        is_listed = _internals.listed_times(clock) is not None
-        return Quantity(self._tick if is_listed else clock.dt_, SECOND)
-
-    def _call(self, callback: Any, _: Network) -> bool:
+    def _call(self, callback: Any, clock: Clock, place: int, _: Network) -> bool:
         """Runs an object of the script's own within a step, and tells whether the run is to end."""
-        step, ledger, began = self._set_clocks(), self._engine.ledger, time.time()
-        if abs(callback.clock.variables["t"].get_value()[0] / self._tick - step) > 0.5:
+        ledger, began = self._engine.ledger, time.time()
+        if not clock.is_due(self._set_clocks()):
             return False
         for name, latest in self._engine.latest_events.items():
-            latest.is_tested = self._places[name] < self._places[callback.name]
+            latest.is_tested = self._places[name] < place
         ledger.take(within_run=True)
         now = self._network.t_
         callback.run()
@@ -142,19 +131,12 @@ class Run:
                 f"the device neuron_runtime cannot follow what `{callback.name}` has changed "
                 f"within a run: {error}"
             ) from error
-        self._spent[callback.name] += time.time() - began  # type: ignore[assignment]
+        self._spent[callback.name] += time.time() - began
         return self._is_stopped()
 
     def _set_clocks(self) -> int:
         step = self._net.steps
-        for count, now, clock in self._clocks:
-            if (listed := _internals.listed_times(clock)) is not None:
-                count[0] = np.searchsorted(listed, (step - 0.5) * self._tick)
-                now[0] = listed[count[0]] if count[0] < len(listed) else np.inf
-            else:
-                count[0] = -(-step // round(clock.dt_ / self._tick))
-                now[0] = count[0] * clock.dt_
-        self._network.t_ = float(min(now[0] for _, now, _ in self._clocks))
+        self._network.t_ = min([clock.set(step) for clock in self._clocks.values()])
         return step
 
     def _move_records(self) -> None:
@@ -168,7 +150,7 @@ class Run:
         for name, recorder in self._engine.recorders.items():
             parts += [(name, it) for it in recorder.states.values()]  # type: ignore[misc]
         for name, part in parts:
-            self._spent[name] += self._net.time_of(outcome, part)  # type: ignore[assignment]
+            self._spent[name] += self._net.time_of(outcome, part)
 
     def _hand_back(self) -> None:
         self._set_clocks()

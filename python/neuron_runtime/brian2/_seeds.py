@@ -8,10 +8,12 @@ import numpy as np
 
 
 class Seed(NamedTuple):
-    """A seed, with where the last run that used it ended. `store` keeps it with the random state."""
+    """A seed, which `store` keeps with the random state."""
 
     value: int
-    time: float
+    # The steps that have drawn from it.
+    steps: int
+    # Tells whether NumPy's generator has been used or seeded since the seed was drawn.
     generator: tuple[int, ...]
 
 
@@ -20,8 +22,8 @@ def _generator() -> tuple[int, ...]:
     return (int(state[1][0]), int(state[1][-1]), int(state[2]))
 
 
-def seed_for(last: Seed | None, start: float, end: float) -> Seed:
-    """The seed of a run. One that only goes on keeps it, so that cutting a run changes nothing."""
-    if last is not None and (last.time, last.generator) == (start, _generator()):
-        return last._replace(time=end)
-    return Seed(int(np.random.randint(2**63, dtype=np.int64)), end, _generator())
+def seed_after(last: Seed | None) -> Seed:
+    """The seed of the next run. It goes on with the last, so that cutting a run changes nothing."""
+    if last is not None and last.generator == _generator():
+        return last
+    return Seed(int(np.random.randint(2**63, dtype=np.int64)), 0, _generator())

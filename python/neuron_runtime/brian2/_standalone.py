@@ -38,11 +38,17 @@ def _write(variable: Any, method: str, *given: Any, **named: Any) -> None:
     getattr(RuntimeDevice, method)(variable.device, variable, *given, **named)
 
 
-def _assign(
-    variable: Any, group: Any, name: str, unit: Any, how: str, *given: Any, **named: Any
-) -> None:
-    view = VariableView(name, variable, group, unit)
-    getattr(VariableView, how).original_function(view, *given, **named)
+def _assign(_: Any, assignment: Any, subgroup: Any, *given: Any, **named: Any) -> None:
+    """Makes an assignment through a view. As an argument, `subgroup` is kept alive."""
+    assignment(*given, **named)
+
+
+def _subgroup_of(view: Any) -> Any:
+    """The subgroup behind a view's weak proxy, since scripts often drop one straight after use."""
+    try:
+        return view.group.__repr__.__self__ if isinstance(view.group, brian2.Subgroup) else None
+    except ReferenceError:
+        return None
 
 
 def _empty(queue: Queue) -> None:
@@ -116,8 +122,8 @@ class Standalone(RuntimeDevice, abc.ABC):  # type: ignore[misc]
     def _assign(self, how: str, view: Any, *given: Any, **named: Any) -> None:
         if "run_namespace" in named:
             named["run_namespace"] = self._names(named["run_namespace"])
-        place = (view.variable, view.group, view.name, view.dim)
-        self._tape.call(_assign, *place, how, *given, **named)
+        assignment = functools.partial(getattr(VariableView, how).original_function, view)
+        self._tape.call(_assign, view.variable, assignment, _subgroup_of(view), *given, **named)
 
     variableview_set_with_expression = functools.partialmethod(_assign, _ASSIGNMENTS[0])
     variableview_set_with_expression_conditional = functools.partialmethod(_assign, _ASSIGNMENTS[1])
@@ -138,7 +144,7 @@ class Standalone(RuntimeDevice, abc.ABC):  # type: ignore[misc]
         self._tape.mark_arguments()
 
     def start_run(self, net: Any, duration: Any, namespace: Any, options: dict[str, Any]) -> None:
-        """Runs a network, or with `build_on_run=False` puts that off until its results are needed."""
+        """Runs a network, or with `build_on_run=False` puts that off until somebody looks."""
         self.arrays.catch_up()
         tape = self._tape
         if not tape.is_recording:

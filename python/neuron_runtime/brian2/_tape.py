@@ -59,7 +59,7 @@ def usable_names(namespace: Mapping[str, Any]) -> dict[str, Any]:
 
 
 class Tape:
-    """Calls, each on a subject that is held weakly. It ends where a standalone script would build."""
+    """Calls, each on a subject that is held weakly. It ends where the script builds."""
 
     def __init__(self) -> None:
         self._calls: list[tuple[Callable[..., Any], Any, list[Any], dict[str, Any]]] = []
@@ -117,7 +117,8 @@ class Tape:
                     self._apply(arguments or {})
                 if (subject := reference()) is not None:
                     loaded = {name: _loaded(it) for name, it in named.items()}
-                    function(subject, *map(_loaded, given), **loaded)
+                    with contextlib.suppress(ReferenceError):  # its group is gone
+                        function(subject, *map(_loaded, given), **loaded)
 
     def _apply(self, arguments: Any) -> None:
         if not isinstance(arguments, Mapping):

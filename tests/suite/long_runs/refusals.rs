@@ -84,7 +84,7 @@ fn truncated_and_altered_files_are_refused() -> Outcome {
         &resealed([body, b"more", trailer].concat()),
         "more after its last part",
     );
-    bench.refuses(&[&good[..8], &[3], &good[9..]].concat(), "version 3");
+    bench.refuses(&[&good[..8], &[4], &good[9..]].concat(), "version 4");
 
     let missing = bench
         .rig

@@ -135,7 +135,7 @@ fn is_fused() -> bool {
 /// Steps a noisy neuron and two coupled ones, of which one sums the terms of two synapses.
 fn compare_with_a_network<R: Real>([noisy, leaky, plastic]: &[AnyModel; 3]) -> Result<(), Error> {
     let (gap, faster) = (gap_from_text()?, leaky.parameter("drive", 1.5)?);
-    let mut net = on_threads::<R>(1).seed(SEED).build()?.into_any();
+    let mut net = super::on_threads::<R>(1).seed(SEED).build()?.into_any();
     let (in_a, in_b, in_c) = (net.add(noisy, 1)?, net.add(leaky, 1)?, net.add(&faster, 1)?);
     let in_ab = net.connect(in_a, in_b, plastic, &Connect::all_to_all())?;
     net.connect(in_c, in_b, &gap, &Connect::all_to_all())?;

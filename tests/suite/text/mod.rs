@@ -11,6 +11,7 @@ mod mistakes;
 mod mixed;
 mod operations;
 mod refusals;
+mod schedule;
 
 use neuron_runtime::__private::on_ranks;
 use neuron_runtime::by_name::{AnyModel, AnyNetwork, Kernels, ModelText};

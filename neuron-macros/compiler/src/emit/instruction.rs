@@ -176,7 +176,7 @@ impl Writer<'_> {
     fn draw(&self, distribution: Distribution, site: u32, operands: &[Ident]) -> TokenStream {
         let (token, key, step) = match self.context {
             Context::Vector(_) => (quote!(__s), quote!(__frame.key()), quote!(__frame.step())),
-            _ => (quote!(__w), quote!(__env.key), quote!(__env.step)),
+            _ => (quote!(__w), quote!(__env.key), quote!(__env.draw_step())),
         };
         let (function, (ids, mean)) = (snake_case(distribution), operands.split_at(3));
         quote! {

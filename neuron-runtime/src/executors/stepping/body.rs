@@ -260,6 +260,7 @@ pub(super) fn env<'a>(layout: &Layout, values: &'a [f64], clock: Clock, key: u64
         tables: &[],
         dt: clock.dt,
         step: clock.step,
+        draw_origin: 0,
         size: 1.0,
         pre_size: 1.0,
         post_size: 1.0,

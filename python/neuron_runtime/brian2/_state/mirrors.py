@@ -48,7 +48,7 @@ class Mirror:
         """Brings Brian2 up to date."""
 
     def lend(self, recall: Callable[[], None]) -> bool:
-        """Leaves the state to the engine until `recall`, unless the script could see it meanwhile."""
+        """Leaves the state to the engine until `recall`, unless the script holds a view."""
         stores = [(it.device.arrays, it) for it in self.variables]
         if not all(isinstance(store, Arrays) and not store.is_watched(it) for store, it in stores):
             return False
@@ -143,7 +143,9 @@ class Bookkeeping(Mirror):
 class SharedVariable(Mirror):
     """One value for a whole group."""
 
-    def __init__(self, variable: Any, net: Network, group: Population | Projection, name: str):
+    def __init__(
+        self, variable: Any, net: Network, group: Population | Projection, name: str
+    ) -> None:
         super().__init__(variable)
         self._net, self._group, self._name = net, group, name
 
@@ -209,7 +211,9 @@ class Pairs(Freed):
 
     follows_callbacks = False
 
-    def __init__(self, variables: list[Any], net: Network, synapses: Projection, starts: list[int]):
+    def __init__(
+        self, variables: list[Any], net: Network, synapses: Projection, starts: list[int]
+    ) -> None:
         super().__init__(*variables)
         self._net, self._synapses, self._starts = net, synapses, starts
         self._sent = self._checksum()
@@ -287,7 +291,7 @@ class SpikesInFlight(Mirror):
         steps = queue_contents(pathway.queue)
         if (self._net.steps, steps) != self._agreed:
             waits = np.repeat(np.arange(len(steps)), [len(step) for step in steps])
-            times = Quantity((self._first_step() + waits) * self._dt, SECOND)
+            times = Quantity(np.asarray((self._first_step() + waits) * self._dt, float), SECOND)
             synapses = np.array([synapse for step in steps for synapse in step], int)
             self._net.set_spikes_in_flight(self._synapses, self._name, synapses, times)
         self._agreed = None

@@ -9,8 +9,16 @@ import numpy as np
 from brian2.core.variables import ArrayVariable
 from numpy.typing import NDArray
 
-from ... import Network, Population, Projection, Quantity, Sampling
-from ... import RateMonitor, SpikeMonitor, StateMonitor
+from ... import (
+    Network,
+    Population,
+    Projection,
+    Quantity,
+    RateMonitor,
+    Sampling,
+    SpikeMonitor,
+    StateMonitor,
+)
 from ..._quantity import SECOND
 from .._translation import Recording
 from .mirrors import Mirror
@@ -47,14 +55,16 @@ class Recorder(Mirror):
 
     def set_active(self, is_active: bool) -> None:
         """Has it record or not."""
-        for monitor in (self.events, *self.states.values()):
-            if monitor is not None:
-                (self._net.resume if is_active else self._net.pause)(monitor)
+        for monitor in self._monitors():
+            (self._net.resume if is_active else self._net.pause)(monitor)
+
+    def _monitors(self) -> list[StateMonitor | SpikeMonitor | RateMonitor]:
+        return [*self.states.values()] if self.events is None else [self.events]
 
     def pull(self) -> None:
         """Appends the new records to Brian2's, and drops them."""
         variables = dict(zip(self._names, self.variables, strict=False))
-        first = next(iter(self.states.values())) if self.events is None else self.events
+        first = self._monitors()[0]
         if len(first) == 0 or len(variables) < len(self._names):
             return
         new: dict[str, NDArray[Any]] = {"t": np.round(first.t / self._dt) * self._dt}
@@ -72,9 +82,8 @@ class Recorder(Mirror):
                 variables[name].resize(size if values.ndim == 1 else (size, values.shape[1]))
                 variables[name].get_value()[old:] = values
         variables["N"].get_value()[0] = old + len(first)
-        for monitor in (self.events, *self.states.values()):
-            if monitor is not None:
-                self._net.clear(monitor)
+        for emptied in self._monitors():
+            self._net.clear(emptied)
 
 
 class LatestEvents(Mirror):

@@ -23,7 +23,7 @@ _FINEST_DIVISION = 10**6
 
 @dataclass
 class Recording:
-    """A monitor, with the members that it watches and our name for each variable that it records."""
+    """A monitor, with the members that it watches and our name for each of its variables."""
 
     monitor: Any
     draft: Draft
@@ -81,16 +81,15 @@ class Blueprint:
         """Whether no variable needs more than `f32`. Times have 64 bits anyway."""
         columns = (it for draft in self.drafts.values() for it in draft.columns)
         is_double = (it.dtype == np.float64 and it.dim is not brian2.second.dim for it in columns)
-        return brian2.prefs.core.default_float_dtype == np.float32 and not any(is_double)
+        return brian2.prefs["core.default_float_dtype"] == np.float32 and not any(is_double)
 
     @functools.cached_property
     def tick(self) -> float:
         """The longest time of which every clock's steps are multiples."""
         clocks = {it.clock for it in self.objects}
         steps = {it.dt_ for it in clocks if listed_times(it) is None} or {1e-4}
-        listed = [
-            time for it in clocks if listed_times(it) is not None for time in listed_times(it)
-        ]
+        lists = [times for it in clocks if (times := listed_times(it)) is not None]
+        listed = [time for times in lists for time in times]
         shortest, parts = min(steps), 1
         for time in (*steps, *listed):
             ratio = Fraction(time / shortest).limit_denominator(_FINEST_DIVISION)
@@ -115,7 +114,7 @@ class Blueprint:
                 (draft.group.id, draft.size, draft.group.clock.dt_, self.model(draft)),
                 (draft.bindings(), [(it.group.name, part) for it, part in draft.ends.values()]),
                 [(it.variable.owner.id, key[1]) for key, it in draft.links.items()],
-                [id(it.variable) for it in (*draft.columns.values(), *draft.links.values())],
+                [id(it.variable) for it in draft.stored()],
             )
             for draft in self.drafts.values()
         ]

@@ -105,6 +105,10 @@ class Draft:
                 self.uniform.add(self.columns[variable].name)
         return self.columns[variable]
 
+    def stored(self) -> list[Column | Link]:
+        """All its variables."""
+        return [*self.columns.values(), *self.links.values()]
+
     def subexpression(self, like: str, text: str, type_: str, is_shared: bool = False) -> str:
         """Defines a subexpression, and gives its name."""
         name = self.new_name(like)

@@ -37,7 +37,7 @@ def add_refractoriness(scope: Scope) -> None:
     given = refractory(scope.group)
     if given is False:
         return
-    if brian2.prefs.legacy.refractory_timing:
+    if brian2.prefs["legacy.refractory_timing"]:
         raise UnsupportedError("the preference `legacy.refractory_timing`")
     is_number = isinstance(given, brian2.Quantity)
     text = number_text(float(given), given.dim) if is_number else scope.expression(given)
@@ -54,12 +54,14 @@ def settle_method(scope: Scope, updater: Any) -> None:
     found = (scope.resolve(name) for name in set().union(*reads.values()))
     tables = [it for it in found if isinstance(it, brian2.TimedArray)]
     is_steady = all(it.is_locally_constant(updater.clock.dt_) for it in tables)
+    # How far SymPy is to simplify makes no difference to the result.
+    options = set(updater.method_options or ()) - ({"simplify"} if names == ["exact"] else set())
     if names == _DEFAULT:
         ours = scope.blueprint.model(draft).integration_method()
         # Brian2 has no exact solution for a system that oscillates, which needs a cycle.
         if (is_steady and not _has_cycle(reads)) if ours == "exact" else not tables:
             return
-    elif not (is_list or updater.method_options) and names[0] and (is_steady or names != ["exact"]):
+    elif not (is_list or options) and names[0] and (is_steady or names != ["exact"]):
         draft.settings["method"] = names[0]
         return
     _ask_brian2(scope, updater, methods, is_list)

@@ -13,6 +13,7 @@ from brian2.groups.neurongroup import StateUpdater as NeuronUpdater
 from brian2.synapses.synapses import StateUpdater as SynapseUpdater
 
 from ... import Part
+from .._internals import listed_times
 from .blueprint import Blueprint, Recording, members
 from .draft import UnsupportedError, type_text
 from .equations import add_equations, add_refractoriness, settle_method
@@ -46,12 +47,12 @@ def _translate(objects: list[Any], wanted: list[Any], namespace: Mapping[str, An
                 is_spatial = runner.template == "spatialstateupdate"
                 raise UnsupportedError("compartments" if is_spatial else "code of its own")
             _BY_TEMPLATE[runner.template](blueprint, runner)
+    _check_groups(blueprint)
     for runner in runners:
         with _blaming(runner):
             if isinstance(runner, _UPDATERS) and runner.group.equations.diff_eq_names:
                 settle_method(Scope(blueprint, runner.group), runner)
     _check_order(blueprint, [it for it in objects if it.active])
-    _check_links(blueprint)
     for draft in blueprint.drafts.values():
         blueprint.model(draft)
     return blueprint
@@ -136,6 +137,8 @@ def _sum(blueprint: Blueprint, runner: Any) -> None:
 
 
 def _state_monitor(blueprint: Blueprint, monitor: Any) -> None:
+    if listed_times(monitor.clock) is not None:
+        raise UnsupportedError("samples at listed times")
     scope = Scope(blueprint, monitor.source)
     names = {name: scope.readable(name) for name in sorted(monitor.record_variables)}
     names = names or {"": scope.draft.subexpression("nothing", "0", "1")}
@@ -181,12 +184,27 @@ def _check_order(blueprint: Blueprint, active: list[Any]) -> None:
             raise UnsupportedError(f"`{recording.monitor.name}` running before its threshold")
 
 
-def _check_links(blueprint: Blueprint) -> None:
+def _check_groups(blueprint: Blueprint) -> None:
+    """Refuses the clocks and links that the engine lacks."""
     drafts = blueprint.drafts.values()
     written = {it.variable for draft in drafts for it in draft.columns.values() if it.is_written}
     for draft in drafts:
-        if isinstance(draft.group, brian2.SpikeGeneratorGroup) and (draft.columns or draft.links):
-            raise UnsupportedError(f"code that reads the spikes of `{draft.group.name}`")
-        for link in draft.links.values():
-            if written.intersection(link.index_variables):
-                raise UnsupportedError(f"a link of `{draft.group.name}` whose index changes")
+        links = [it for it in draft.links.values() if it.source is not None]
+        lacking = {
+            "a `dt` that is longer than another clock's, or no multiple of it": (
+                abs(draft.group.clock.dt_ / blueprint.tick - 1) > 1e-9
+            ),
+            "variables of a `SpikeGeneratorGroup`": (
+                isinstance(draft.group, brian2.SpikeGeneratorGroup) and draft.stored()
+            ),
+            "a link whose index changes": any(
+                written.intersection(it.index_variables) for it in draft.links.values()
+            ),
+            "a link to or from synapses": any(
+                draft.ends or (it.source and it.source[0].ends) for it in links
+            ),
+            "statements that write a linked variable": any(it.is_written for it in links),
+        }
+        for feature, is_used in lacking.items():
+            if is_used:
+                raise UnsupportedError(f"{feature}, in `{draft.group.name}`")

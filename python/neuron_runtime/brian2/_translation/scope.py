@@ -17,8 +17,14 @@ from brian2.core.variables import ArrayVariable, AuxiliaryVariable, Constant, Su
 from numpy.typing import NDArray
 
 from ... import Quantity
-from .._internals import END_INDICES, OWN_INDICES, PAIR_VARIABLES, SCALAR_INDEX
-from .._internals import exponents, refractory
+from .._internals import (
+    END_INDICES,
+    OWN_INDICES,
+    PAIR_VARIABLES,
+    SCALAR_INDEX,
+    exponents,
+    refractory,
+)
 from .blueprint import Blueprint, members
 from .draft import Column, Draft, Link, UnsupportedError, type_text, unit_text
 from .functions import function_text
@@ -42,7 +48,7 @@ def names_in(code: str) -> list[str]:
 
 
 def split_statements(code: str) -> list[tuple[str, str, str]]:
-    """The name, the operator before the `=` if there is one, and the expression of each statement."""
+    """The name, any operator before the `=`, and the expression of each statement."""
     lines = [line.partition("#")[0] for line in re.split(r"[;\n]", code)]
     matches = [(line, _STATEMENT.fullmatch(line)) for line in lines if line.strip()]
     for line, match in matches:
@@ -71,7 +77,9 @@ def _positions(variables: Any, index: str, size: int, used: list[Any]) -> NDArra
 class Scope:
     """The names that code sees when it runs on a group."""
 
-    def __init__(self, blueprint: Blueprint, group: Any, more: Mapping[str, Any] | None = None):
+    def __init__(
+        self, blueprint: Blueprint, group: Any, more: Mapping[str, Any] | None = None
+    ) -> None:
         self.blueprint, self.group, self._more = blueprint, group, more
         self.draft = blueprint.draft(group)
         # What each text that can be assigned to stands for.
@@ -89,7 +97,7 @@ class Scope:
     def expression(self, code: str, known: Mapping[str, str] | None = None) -> str:
         """An expression in our language. `known` has names that are translated already."""
         code = " ".join(str(code).partition("#")[0].split())
-        # The unit of a power is checked with the default of a parameter, so its value must be there.
+        # The unit of a power is checked with a parameter's default, so exponents stay numbers.
         fixed = _names_in_exponents(code) if "**" in code else frozenset()
 
         def replace(match: re.Match[str]) -> str:
@@ -142,8 +150,9 @@ class Scope:
     def readable(self, name: str) -> str:
         """A name of the model that has the value of one of the group's names."""
         text, variable = self.text(name), self.group.variables[name]
-        own = (*self.draft.columns.values(), *self.draft.links.values())
-        if any(it.name == text for it in own) or isinstance(variable, Subexpression):
+        if any(it.name == text for it in self.draft.stored()) or isinstance(
+            variable, Subexpression
+        ):
             return text
         return self.draft.subexpression(name, text, type_text(variable))
 
@@ -158,6 +167,7 @@ class Scope:
         if isinstance(found, ArrayVariable):
             return self._array(found, self.group.variables.indices[name])
         if isinstance(found, AuxiliaryVariable):
+            self.text("randn")  # Brian2 makes its noise with this, which a script can replace
             return name
         return function_text(self.draft, name, found)
 

@@ -76,6 +76,7 @@ fn compare(
         tables: &vec![table; spec.tables.len()],
         dt: 1e-4,
         step: 17,
+        draw_origin: 5,
         size: 100.0,
         pre_size: 30.0,
         post_size: 40.0,

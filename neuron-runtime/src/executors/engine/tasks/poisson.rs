@@ -40,10 +40,12 @@ impl Poisson {
 
     fn add<R: Number>(&self, now: &StepContext<'_>) {
         let drive = &now.state.drives[self.drive];
-        let values = now.populations[drive.population].view(drive.column, self.first);
+        let neurons = &now.populations[drive.population];
+        let values = neurons.view(drive.column, self.first);
+        let step = now.step.wrapping_sub(neurons.instance.draw_origin);
         values.add_counts(
             now.state.setup.isa,
-            (&drive.counts, drive.key, now.step),
+            (&drive.counts, drive.key, step),
             (self.first, self.open.len()),
             R::narrowed(drive.weight),
             self.open.view(),
