@@ -1,6 +1,7 @@
 """The Brian2 device, against Brian2's own loop. `tests/brian2` runs Brian2's own tests on it."""
 
 import gc
+import pickle
 import subprocess
 import sys
 import warnings
@@ -293,3 +294,31 @@ def test_a_standalone_script_is_repeated_with_its_arguments(tmp_path):
     command = [sys.executable, "-m", "neuron_runtime", "--no-fallback", "script.py"]
     printed = subprocess.check_output(command, cwd=tmp_path, text=True)
     assert printed.strip() == neuron_runtime.brian2.Device.__module__
+
+
+def test_a_second_name_of_a_variable_reads_the_value_from_before():
+    source = b.SpikeGeneratorGroup(1, [0], [0] * ms)
+    cell = b.NeuronGroup(1, "x : 1")
+    cell.x = 3
+    synapse = b.Synapses(source, cell, "w : 1", on_pre="x += 10; w = x_post")
+    synapse.connect()
+    b.Network(source, cell, synapse).run(0.2 * ms)
+    # As Brian2's compiled targets give.
+    assert (synapse.w[0], cell.x[0]) == (3, 13)
+
+
+def test_a_built_device_pickles_with_its_network():
+    b.set_device("neuron_runtime", build_on_run=False, fallback=False)
+    source = b.SpikeGeneratorGroup(1, [0, 0], [0, 1] * ms)
+    cell = b.NeuronGroup(1, "x : 1\ngain : 1", name="cell")
+    synapse = b.Synapses(source, cell, "w : 1", on_pre="x += gain*w", delay=0.5 * ms)
+    synapse.connect()
+    synapse.w = "2 + i"
+    network = b.Network(source, cell, synapse)
+    network.run(2 * ms)
+    b.get_device().build(run=False)
+
+    network, copy = pickle.loads(pickle.dumps((network, b.get_device())))
+    b.set_device(copy, build_on_run=False, fallback=False)
+    copy.run(run_args={network["cell"].gain: 5})
+    assert network["cell"].x[0] == 20

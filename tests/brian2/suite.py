@@ -18,6 +18,13 @@ import brian2
 HERE = Path(__file__).resolve().parent
 # These take minutes, are for another device, or need the GNU Scientific Library.
 MARKS = "not long and not standalone_only and not gsl"
+# These modules run no network, and so never reach the device.
+WITHOUT_RUNS = (
+    "codegen codestrings equations logger memory morphology namespaces preferences spikequeue "
+    "statements units utils variables"
+)
+# These spend minutes in Brian2's own loop. `--all` runs them, and those modules too.
+SLOW = "not (test_network_different_clocks or test_rallpack2)"
 
 
 def run_tests() -> dict[str, dict[str, Any]]:
@@ -28,6 +35,9 @@ def run_tests() -> dict[str, dict[str, Any]]:
         paths = os.pathsep.join(filter(None, [str(HERE), os.environ.get("PYTHONPATH")]))
         options = ["-p", "counting", "-p", "no:cacheprovider", f"--confcutdir={package}"]
         shown = ["--quiet", "--tb=line", "--disable-warnings", "--show-capture=no", "--durations=5"]
+        if "--all" not in sys.argv:
+            ignored = (package / "tests" / f"test_{name}.py" for name in WITHOUT_RUNS.split())
+            options += ["-k", SLOW, *(f"--ignore={path}" for path in ignored)]
         subprocess.run(
             [sys.executable, "-m", "pytest", package / "tests", "-m", MARKS, *options, *shown],
             cwd=folder,

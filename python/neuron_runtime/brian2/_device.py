@@ -57,6 +57,12 @@ class Device(Standalone):
         # What Brian2's code is made for: "once", "checks" or its own "loop".
         self._purpose = "once"
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {**super().__getstate__(), "_engines": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__({**state, "_engines": WeakKeyDictionary()})
+
     def activate(self, build_on_run: bool = True, **options: Any) -> None:
         """Takes the options of `set_device`. Those of a standalone device are accepted too."""
         if unknown := options.keys() - self.defaults.keys() - _STANDALONE_OPTIONS:
@@ -207,7 +213,8 @@ class Device(Standalone):
 
         vars(net)["before_run"] = before_run
         try:
-            brian2.Network.run.original_function(net, duration, namespace=namespace, **options)
+            with _internals.with_capsules(net.sorted_objects):
+                brian2.Network.run.original_function(net, duration, namespace=namespace, **options)
         finally:
             del vars(net)["before_run"]
 

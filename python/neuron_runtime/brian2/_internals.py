@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import contextlib
 import inspect
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import brian2
 import numpy as np
 from brian2.codegen.generators.base import CodeGenerator
+from brian2.synapses.synapses import SynapticPathway
 from numpy.typing import NDArray
 
 from .._quantity import Exponents
@@ -89,6 +91,22 @@ def fill_queue(queue: Any, steps: list[list[int]]) -> None:
 def set_queue_dt(queue: Any, dt: float) -> None:
     """Has a queue count in steps of `dt`. Its spikes keep their times."""
     queue.prepare(np.zeros(1), dt, np.empty(0, np.int32))
+
+
+@contextlib.contextmanager
+def with_capsules(objects: list[Any]) -> Iterator[None]:
+    """Gives pathways the addresses of their queues for a while, which Cython's code needs."""
+    pathways = [it for it in objects if isinstance(it, SynapticPathway)]
+    pathways = [it for it in pathways if "_queue_capsule" in it.variables.keys()]  # noqa: SIM118
+    before = [it.variables["_queue_capsule"] for it in pathways]
+    for pathway in pathways:
+        queue = vars(pathway.queue)["_queue"] if hasattr(pathway.queue, "recall") else pathway.queue
+        pathway.variables.add_object("_queue_capsule", queue.get_capsule())
+    try:
+        yield
+    finally:
+        for pathway, capsule in zip(pathways, before, strict=True):
+            pathway.variables.add_object("_queue_capsule", capsule)
 
 
 def listed_times(clock: Any) -> NDArray[np.float64] | None:

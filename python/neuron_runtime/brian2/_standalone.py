@@ -7,6 +7,7 @@ each thing at once, and keep it on a tape for later runs.
 from __future__ import annotations
 
 import abc
+import contextlib
 import functools
 from collections.abc import Mapping
 from typing import Any
@@ -38,17 +39,31 @@ def _write(variable: Any, method: str, *given: Any, **named: Any) -> None:
     getattr(RuntimeDevice, method)(variable.device, variable, *given, **named)
 
 
-def _assign(_: Any, assignment: Any, subgroup: Any, *given: Any, **named: Any) -> None:
-    """Makes an assignment through a view. As an argument, `subgroup` is kept alive."""
-    assignment(*given, **named)
+class _Target:
+    """What an assignment writes. It holds any subgroup, which scripts often drop after use."""
+
+    def __init__(self, view: Any) -> None:
+        self._view, self._group = view, None
+        with contextlib.suppress(ReferenceError):
+            if isinstance(view.group, brian2.Subgroup):
+                self._group = view.group.__repr__.__self__
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A view has a weak proxy of its group, which a pickle would turn into a broken copy.
+        view = self.view()
+        parts = (view.name, view.variable, view.group.__repr__.__self__, view.dim)
+        return {"_view": parts}
+
+    def view(self) -> Any:
+        return VariableView(*self._view) if isinstance(self._view, tuple) else self._view
 
 
-def _subgroup_of(view: Any) -> Any:
-    """The subgroup behind a view's weak proxy, since scripts often drop one straight after use."""
-    try:
-        return view.group.__repr__.__self__ if isinstance(view.group, brian2.Subgroup) else None
-    except ReferenceError:
-        return None
+def _assign(_: Any, how: str, target: _Target, *given: Any, **named: Any) -> None:
+    getattr(VariableView, how).original_function(target.view(), *given, **named)
+
+
+def _connect(synapses: Any, *given: Any, **named: Any) -> None:
+    brian2.Synapses.connect.original_function(synapses, *given, **named)
 
 
 def _empty(queue: Queue) -> None:
@@ -64,6 +79,12 @@ class Standalone(RuntimeDevice, abc.ABC):  # type: ignore[misc]
         self.arrays: Arrays = Arrays()
         self._tape = Tape()
         self.has_been_run = False
+
+    def __getstate__(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
 
     @abc.abstractmethod
     def run_now(self, net: Any, duration: Any, namespace: Any, options: dict[str, Any]) -> None:
@@ -107,7 +128,7 @@ class Standalone(RuntimeDevice, abc.ABC):  # type: ignore[misc]
 
     def spike_queue(self, source_start: int, source_end: int) -> Queue:
         """Makes the queue of a new pathway."""
-        queue = Queue(super().spike_queue(source_start, source_end))
+        queue = Queue(source_start, source_end)
         self._tape.call(_empty, queue)
         return queue
 
@@ -122,8 +143,7 @@ class Standalone(RuntimeDevice, abc.ABC):  # type: ignore[misc]
     def _assign(self, how: str, view: Any, *given: Any, **named: Any) -> None:
         if "run_namespace" in named:
             named["run_namespace"] = self._names(named["run_namespace"])
-        assignment = functools.partial(getattr(VariableView, how).original_function, view)
-        self._tape.call(_assign, view.variable, assignment, _subgroup_of(view), *given, **named)
+        self._tape.call(_assign, view.variable, how, _Target(view), *given, **named)
 
     variableview_set_with_expression = functools.partialmethod(_assign, _ASSIGNMENTS[0])
     variableview_set_with_expression_conditional = functools.partialmethod(_assign, _ASSIGNMENTS[1])
@@ -136,8 +156,7 @@ class Standalone(RuntimeDevice, abc.ABC):  # type: ignore[misc]
         names = self._names(
             get_local_namespace(level=level + 2) if namespace is None else namespace
         )
-        connect = brian2.Synapses.connect.original_function
-        self._tape.call(connect, synapses, *given, namespace=names, **named)
+        self._tape.call(_connect, synapses, *given, namespace=names, **named)
 
     def apply_run_args(self) -> None:
         """Has `run_args` applied at this point of the script, and not just before its first run."""

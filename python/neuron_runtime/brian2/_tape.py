@@ -12,10 +12,11 @@ from typing import Any
 
 import brian2
 import numpy as np
-from brian2.core.variables import VariableView
+from brian2.core.variables import Variable, VariableView
 from brian2.units.fundamentalunits import fail_for_dimension_mismatch, get_dimensions
 
 from ._internals import is_checked_function
+from ._state.arrays import has_owner
 
 # Larger arrays wait in a temporary file, so that no synapses are held twice.
 _MOST_BYTES = 1 << 20
@@ -34,6 +35,23 @@ class _Stored:
         array = np.load(self._file)
         return array if self._unit.is_dimensionless else brian2.Quantity(array, dim=self._unit)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Stored, (self.load(),)
+
+
+class _Subject:
+    """A weak reference. A pickle has the subject itself, which the copy then holds."""
+
+    def __init__(self, subject: Any, is_held: bool = False) -> None:
+        self.get = (lambda: subject) if is_held else weakref.ref(subject)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Subject, (self.get(), True)
+
+
+def _exists(subject: Any) -> bool:
+    return has_owner(subject) if isinstance(subject, Variable) else subject is not None
+
 
 def _kept(value: Any) -> Any:
     if isinstance(value, VariableView):
@@ -47,6 +65,10 @@ def _loaded(value: Any) -> Any:
     return value.load() if isinstance(value, _Stored) else value
 
 
+def _is_brian2s(name: str, function: object) -> bool:
+    return getattr(brian2, name, None) is function
+
+
 def usable_names(namespace: Mapping[str, Any]) -> dict[str, Any]:
     """The present values of those names that code can read."""
     kinds = (numbers.Number, np.generic, np.ndarray, brian2.Function)
@@ -54,7 +76,7 @@ def usable_names(namespace: Mapping[str, Any]) -> dict[str, Any]:
         name: value.copy() if type(value) in (np.ndarray, brian2.Quantity) else value
         for name, value in namespace.items()
         if (isinstance(value, kinds) and getattr(value, "ndim", 0) == 0)
-        or is_checked_function(value)
+        or (is_checked_function(value) and not _is_brian2s(name, value))
     }
 
 
@@ -62,7 +84,7 @@ class Tape:
     """Calls, each on a subject that is held weakly. It ends where the script builds."""
 
     def __init__(self) -> None:
-        self._calls: list[tuple[Callable[..., Any], Any, list[Any], dict[str, Any]]] = []
+        self._calls: list[tuple[Callable[..., Any], _Subject, list[Any], dict[str, Any]]] = []
         self._depth = 0
         self._arguments_at: int | None = None
         # The values that tables had before the last `run_args`.
@@ -81,12 +103,15 @@ class Tape:
         with self.paused():
             result = function(subject, *given, **named)
         if self.is_recording:
-            self._calls.append((function, weakref.ref(subject), kept, kept_named))
+            self._calls.append((function, _Subject(subject), kept, kept_named))
         return result
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_calls": [it for it in self._calls if _exists(it[1].get())]}
 
     def keep(self, run: Callable[[], None]) -> None:
         """Keeps a run, with all its objects, but does not make it."""
-        self._calls.append((operator.call, lambda: run, [], {}))
+        self._calls.append((operator.call, _Subject(run, is_held=True), [], {}))
 
     @contextlib.contextmanager
     def paused(self) -> Iterator[None]:
@@ -115,7 +140,7 @@ class Tape:
             for position, (function, reference, given, named) in enumerate(self._calls):
                 if position == self._arguments_at:
                     self._apply(arguments or {})
-                if (subject := reference()) is not None:
+                if (subject := reference.get()) is not None:
                     loaded = {name: _loaded(it) for name, it in named.items()}
                     with contextlib.suppress(ReferenceError):  # its group is gone
                         function(subject, *map(_loaded, given), **loaded)
@@ -142,7 +167,7 @@ class Tape:
         """Applies `group.variable=number`, or the same with the name of a file of raw values."""
         name, _, text = argument.partition("=")
         for _, reference, _, _ in self._calls:
-            variable = reference()
+            variable = reference.get()
             with contextlib.suppress(AttributeError, ReferenceError):
                 if f"{variable.owner.name}.{variable.name}" != name:
                     continue

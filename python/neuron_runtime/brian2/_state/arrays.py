@@ -8,7 +8,10 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from brian2.devices.device import runtime_device
 from numpy.typing import NDArray
+
+from .._internals import fill_queue, queue_contents
 
 
 def _references(arrays: WeakKeyDictionary[Any, Any], variable: Any) -> int:
@@ -16,6 +19,14 @@ def _references(arrays: WeakKeyDictionary[Any, Any], variable: Any) -> int:
 
 
 _UNSHARED = _references(WeakKeyDictionary({_references: np.empty(0)}), _references)
+
+
+def has_owner(variable: Any) -> bool:
+    """Whether the group of a variable still exists."""
+    try:
+        return bool(variable.owner.name)
+    except (ReferenceError, AttributeError):
+        return False
 
 
 class Arrays(WeakKeyDictionary[Any, Any]):
@@ -32,6 +43,24 @@ class Arrays(WeakKeyDictionary[Any, Any]):
         if (recall := self.recalls.pop(variable, None)) is not None:
             recall()
         return super().__getitem__(variable)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Brian2's compiled dynamic arrays cannot be pickled, so only their values are.
+        for variable in list(self.recalls):
+            self.recalls.pop(variable, lambda: None)()
+        arrays = [(variable, it) for variable, it in self.items() if has_owner(variable)]
+        values = [(variable, np.array(getattr(it, "data", it))) for variable, it in arrays]
+        kinds = [type(it) for _, it in arrays]
+        return Arrays, (), (values, kinds, self.pending)
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        arrays, kinds, self.pending = state
+        for (variable, values), kind in zip(arrays, kinds, strict=True):
+            self[variable] = array = values
+            if kind is not np.ndarray:
+                shape = len(values) if values.ndim == 1 else values.shape
+                self[variable] = array = kind(shape, dtype=values.dtype)
+                array.data[...] = values
 
     def catch_up(self) -> None:
         """Does the run that was put off, if there is one."""
@@ -60,9 +89,19 @@ def view_of(dynamic: Any) -> NDArray[Any]:
 class Queue:
     """Brian2's queue of one pathway. Any use of it first fetches the spikes from the engine."""
 
-    def __init__(self, queue: Any) -> None:
-        self._queue = queue
+    def __init__(self, source_start: int, source_end: int) -> None:
+        self._sources = (source_start, source_end)
+        self._queue = runtime_device.spike_queue(source_start, source_end)
         self.recall: Callable[[], None] | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Queue, self._sources, (queue_contents(self),)
+
+    def __setstate__(self, state: tuple[list[list[int]]]) -> None:
+        fill_queue(self, state[0])
+
+    def get_capsule(self) -> None:
+        """Nothing, since a pathway that keeps a capsule cannot be pickled. See `with_capsules`."""
 
     def __getattr__(self, name: str) -> Any:
         if "_queue" not in vars(self):

@@ -110,9 +110,10 @@ class Scope:
 
     def statements(self, code: str) -> str:
         """Statements in our language, without those whose temporary nothing reads."""
-        temporaries: dict[str, str] = {}
-        lines = []
-        for name, operator, expression in split_statements(code):
+        parts = split_statements(code)
+        temporaries = {name: self.draft.new_name(name) for name in self._second_names(parts)}
+        lines = [(copy, "", self.text(name)) for name, copy in temporaries.items()]
+        for name, operator, expression in parts:
             value = self.expression(expression, temporaries)
             if name in self.group.variables:
                 lines.append(self._assignment(name, operator, value))
@@ -127,6 +128,14 @@ class Scope:
                 kept.append(f"{target} {operator}= {value}")
                 read.update(names_in(value))
         return "\n".join(reversed(kept))
+
+    def _second_names(self, statements: list[tuple[str, str, str]]) -> list[str]:
+        """Names that only read what another name writes. In Brian2 they keep the old value."""
+        written = {name for name, _, _ in statements if name in self.group.variables}
+        targets = {self.text(name) for name in sorted(written)}
+        read = {name for _, _, expression in statements for name in names_in(expression)}
+        others = sorted(it for it in read - written if it in self.group.variables)
+        return [name for name in others if self.text(name) in targets]
 
     def _assignment(self, name: str, operator: str, value: str) -> tuple[str, str, str]:
         target, own = self.written(name), members(self.group)
