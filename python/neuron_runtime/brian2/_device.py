@@ -58,6 +58,8 @@ class Device(Standalone):
         self._purpose = "once"
 
     def __getstate__(self) -> dict[str, Any]:
+        # A group that is freed halfway through would leave its variables without an owner.
+        gc.collect()
         return {**super().__getstate__(), "_engines": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
