@@ -25,8 +25,11 @@ pub enum Role {
     Variable,
     /// A `(constant)` variable: only the user sets it.
     Constant,
-    /// A `(linked)` variable: the runtime copies it in before each kernel that reads it.
+    /// A `(linked)` variable: the runtime copies it in before each kernel that reads it, and back
+    /// after one that writes it.
     Linked,
+    /// Int: one more than the neuron to which a synapse's linked variable leads, or 0 if it has none.
+    LinkIndex,
     /// A value that the `derive` kernel works out once per neuron and run.
     Derived,
     /// Wide: the step of the last spike. The runtime writes it after the `update` kernel.
@@ -39,6 +42,12 @@ pub enum Role {
     Incoming,
     /// Int: `N_outgoing`, likewise.
     Outgoing,
+    /// Int: `multisynaptic_index`, likewise.
+    Multisynaptic,
+    /// Wide: `delay`, that of the first pathway in seconds. The runtime keeps it up to date.
+    Delay,
+    /// Wide: the part of `dt` that substeps have covered. See [`ModelSpec::progress`](crate::ModelSpec::progress).
+    Progress,
     /// Bits: the neurons at which an event's condition holds in this step.
     Fired,
 }
@@ -91,8 +100,8 @@ pub enum Access {
     Read,
     /// Stores, and may load.
     Write,
-    /// Real and Wide ports only: stores an increment, which the runtime adds to the neuron's variable. The
-    /// compiler uses it for `(summed)`, and where one `+=` or `-=` is the only use of the port.
+    /// Ports only: stores an increment, which the runtime adds to the neuron's variable. The compiler
+    /// uses it for `(summed)`, and where one `+=` or `-=` is the only use of a Real or Wide port.
     Add,
 }
 
@@ -105,9 +114,11 @@ pub struct Slot<'a> {
     pub kind: Kind,
     /// What the kernel does with it.
     pub access: Access,
-    /// Ports only: the other ports that the statements write before they read this one. The
-    /// runtime refuses a binding under which such a write would have changed it.
+    /// Ports only: the other ports that the statements write before they read this one. If such a
+    /// write changes it, the runtime has to supply the new value.
     pub read_after: &'a [usize],
+    /// Ports only: the other ports that they write after they have read this one.
+    pub read_before: &'a [usize],
 }
 
 impl Slot<'_> {

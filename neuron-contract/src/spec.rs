@@ -252,8 +252,9 @@ pub struct ModelSpec<'a> {
     pub hold: Statements<'a>,
     /// `regularly:`.
     pub regular: &'a [RegularSpec<'a>],
-    /// Synapses only: the terms of the `(summed)` variables, as `Add` slots.
-    pub summed: Option<KernelId>,
+    /// Synapses only: the terms of the `(summed)` variables, as `Add` slots. A sum that reads
+    /// another is in a different kernel, and the kernels run in this order.
+    pub sums: &'a [KernelId],
     /// One step of the equations (a synapse's clock-driven ones), and then the events' conditions.
     pub update: Option<KernelId>,
     /// Whether `update` does test the conditions. It cannot if they read a `(linked)` variable.
@@ -292,7 +293,7 @@ impl<'a> ModelSpec<'a> {
             kernel: None,
         },
         regular: &[],
-        summed: None,
+        sums: &[],
         update: None,
         update_detects: true,
         refractory: Refractory::None,
@@ -307,6 +308,12 @@ impl<'a> ModelSpec<'a> {
             None => self.kernels[id],
             Some(formula) => self.formulas[formula].kernel,
         }
+    }
+
+    /// Whether a kernel is among [`Self::sums`], whose numbers are consecutive.
+    #[inline(always)]
+    pub fn is_sum(&self, id: KernelId) -> bool {
+        (self.sums.first()).is_some_and(|&first| id.wrapping_sub(first) < self.sums.len())
     }
 
     /// The number of a formula's kernel.
@@ -334,6 +341,21 @@ impl<'a> ModelSpec<'a> {
             Binding::Column(column) => vec![column],
             Binding::Shared(_) => Vec::new(),
             Binding::Formula(formula) => self.formulas[formula].columns.to_vec(),
+        }
+    }
+
+    /// The slots of a kernel that would read a value.
+    pub fn slots_behind(&self, binding: Binding) -> Vec<Slot<'a>> {
+        match binding {
+            Binding::Column(column) => vec![Slot {
+                place: Place::Own(column),
+                kind: self.columns[column].kind,
+                access: Access::Read,
+                read_after: &[],
+                read_before: &[],
+            }],
+            Binding::Shared(_) => Vec::new(),
+            Binding::Formula(formula) => self.formulas[formula].kernel.slots.to_vec(),
         }
     }
 
@@ -367,6 +389,32 @@ impl<'a> ModelSpec<'a> {
             column += 1;
         }
         None
+    }
+
+    /// The column of role [`Role::Progress`], if the method adapts its step. The runtime then sets it
+    /// to 0, and runs `update` until it is 1. Each run tries one substep, and leaves alone a member
+    /// that has got there.
+    #[inline(always)]
+    pub const fn progress(&self) -> Option<usize> {
+        let (Some(update), Some(column)) = (self.update, self.column_of(Role::Progress)) else {
+            return None;
+        };
+        let (slots, mut slot) = (self.kernels[update].slots, 0);
+        while slot < slots.len() {
+            if matches!(slots[slot].place, Place::Own(own) if own == column) {
+                return Some(column);
+            }
+            slot += 1;
+        }
+        None
+    }
+
+    /// The column of role [`Role::LinkIndex`] that goes with a synapse's linked variable.
+    pub fn link_index(&self, linked: usize) -> Option<usize> {
+        let of_role =
+            |role| (0..self.columns.len()).filter(move |&it| self.columns[it].role == role);
+        let mut pairs = of_role(Role::Linked).zip(of_role(Role::LinkIndex));
+        pairs.find(|pair| pair.0 == linked).map(|pair| pair.1)
     }
 
     /// The columns of real numbers that the equations advance.

@@ -10,7 +10,7 @@ use pyo3::prelude::*;
 
 use crate::error::InvalidInputError;
 use crate::holder::Holder;
-use crate::monitor::{RateMonitor, SpikeMonitor, StateMonitor};
+use crate::monitor::{RateMonitor, SpikeCounter, SpikeMonitor, StateMonitor};
 use crate::rule::Rule;
 use crate::value::{Scalar, Seconds, Table, Values, named};
 use crate::view::view;
@@ -124,21 +124,37 @@ impl Group {
         value: &str,
         indices: PyReadonlyArray1<'_, usize>,
     ) -> PyResult<()> {
-        let (neurons, others, indices) = (
-            self.neurons()?,
-            others.neurons()?,
-            indices.as_array().to_vec(),
-        );
-        (self.holder).with(|net| net.link(neurons, variable, others, value, &indices))
+        let (others, indices) = (others.neurons()?, indices.as_array().to_vec());
+        (self.holder).with(|net| net.link(self.group, variable, others, value, &indices))
     }
 
     fn set_spikes(
         &self,
         neurons: PyReadonlyArray1<'_, usize>,
         times: PyReadonlyArray1<'_, f64>,
+        period: Option<Seconds>,
     ) -> PyResult<()> {
-        let source = self.neurons()?;
-        (self.holder).with(|net| net.set_spikes(source, spikes(&neurons, &times)))
+        let (source, spikes) = (self.neurons()?, spikes(&neurons, &times));
+        (self.holder).with(|net| match period {
+            Some(period) => net.set_periodic_spikes(source, spikes, period.0),
+            None => net.set_spikes(source, spikes),
+        })
+    }
+
+    fn as_neurons(&self) -> PyResult<Self> {
+        let synapses = self.synapses()?;
+        Ok(Self {
+            holder: self.holder.clone(),
+            group: self.holder.with(|net| net.as_neurons(synapses))?.into(),
+        })
+    }
+
+    fn set_dt(&self, dt: Seconds) -> PyResult<()> {
+        self.holder.with(|net| net.set_dt(self.group, dt.0))
+    }
+
+    fn dt(&self) -> PyResult<f64> {
+        self.holder.with(|net| Ok(net.dt_of(self.group)?.to_si()))
     }
 
     fn drive(&self, variable: &str, inputs: usize, rate: f64, weight: Scalar) -> PyResult<Drive> {
@@ -213,10 +229,19 @@ impl Group {
         self.holder.with(|net| net.prune(synapses, is_removed))
     }
 
-    fn record_events(&self, event: &str) -> PyResult<SpikeMonitor> {
+    fn record_events(&self, event: &str, value: Option<&str>) -> PyResult<SpikeMonitor> {
         let neurons = self.neurons()?;
-        let monitor = self.holder.with(|net| net.record_events(neurons, event))?;
+        let monitor = self.holder.with(|net| match value {
+            Some(value) => net.record_at_events(neurons, event, value),
+            None => net.record_events(neurons, event),
+        })?;
         Ok(SpikeMonitor(self.holder.clone(), monitor))
+    }
+
+    fn count_events(&self, event: &str) -> PyResult<SpikeCounter> {
+        let neurons = self.neurons()?;
+        let counter = self.holder.with(|net| net.count_events(neurons, event))?;
+        Ok(SpikeCounter(self.holder.clone(), counter))
     }
 
     fn record_rate(&self) -> PyResult<RateMonitor> {

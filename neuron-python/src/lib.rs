@@ -23,7 +23,7 @@ mod _native {
         files::{DataFile, Identifiers},
         group::{Drive, Group},
         model::{Model, exported, library, units},
-        monitor::{RateMonitor, SpikeMonitor, StateMonitor},
+        monitor::{RateMonitor, SpikeCounter, SpikeMonitor, StateMonitor},
         network::{Checkpoint, Network},
         part::Part,
         rule::Rule,

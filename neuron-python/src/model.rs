@@ -65,6 +65,9 @@ impl Model {
             text = match &**field {
                 "events" => text.event(name, &borrowed(fields)),
                 "pathways" => text.pathway(name, &borrowed(fields)),
+                "regularly" if fields.contains_key("condition") => {
+                    text.regularly_where(own("every"), own("condition"), own("statements"))
+                }
                 "regularly" => text.regularly(own("every"), own("statements")),
                 _ => text.own_method(name, own("scheme")),
             };

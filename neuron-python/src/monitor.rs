@@ -14,6 +14,15 @@ type Array<'py, T> = PyResult<Bound<'py, PyArray1<T>>>;
 
 /// A class for one kind of monitor, with the methods that all kinds have and then its own.
 macro_rules! monitor {
+    ($name:ident with times { $($methods:tt)* }) => {
+        monitor!($name {
+            fn times<'py>(&self, py: Python<'py>) -> Array<'py, f64> {
+                self.array(py, |it| Ok(it.times().map(Time::to_si).collect()))
+            }
+
+            $($methods)*
+        });
+    };
     ($name:ident { $($methods:tt)* }) => {
         #[pyclass(frozen, module = "neuron_runtime._native")]
         pub struct $name(pub Holder, pub Monitor<neuron_runtime::$name>);
@@ -34,10 +43,6 @@ macro_rules! monitor {
 
         #[pymethods]
         impl $name {
-            fn times<'py>(&self, py: Python<'py>) -> Array<'py, f64> {
-                self.array(py, |it| Ok(it.times().map(Time::to_si).collect()))
-            }
-
             fn pause(&self) -> PyResult<()> {
                 self.0.with(|net| net.pause(self.1))
             }
@@ -76,7 +81,21 @@ fn in_seconds(py: Python<'_>, lists: Vec<Vec<Time>>) -> Vec<Bound<'_, PyArray1<f
     lists.into_iter().map(array).collect()
 }
 
-monitor!(SpikeMonitor {
+monitor!(SpikeCounter {
+    fn counts<'py>(&self, py: Python<'py>) -> Array<'py, i64> {
+        self.array(py, |it| Ok(it.counts().iter().map(|&count| count as i64).collect()))
+    }
+
+    fn duration(&self) -> PyResult<f64> {
+        self.read(|it| Ok(it.duration().to_si()))
+    }
+});
+
+monitor!(SpikeMonitor with times {
+    fn values<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyArray1<f64>>>> {
+        self.read(|it| Ok(it.values().map(|values| PyArray1::from_slice(py, values))))
+    }
+
     fn size(&self) -> PyResult<usize> {
         self.read(|it| Ok(it.len()))
     }
@@ -122,7 +141,7 @@ monitor!(SpikeMonitor {
     }
 });
 
-monitor!(RateMonitor {
+monitor!(RateMonitor with times {
     fn size(&self) -> PyResult<usize> {
         self.read(|it| Ok(it.counts().len()))
     }
@@ -141,7 +160,7 @@ monitor!(RateMonitor {
     }
 });
 
-monitor!(StateMonitor {
+monitor!(StateMonitor with times {
     fn size(&self) -> PyResult<usize> {
         self.read(|it| Ok(it.steps().len()))
     }

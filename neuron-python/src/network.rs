@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use neuron_runtime::by_name::{AnyGroup, AnyNetwork, AnyPoissonDrive, Kernels};
-use neuron_runtime::units::Frequency;
+use neuron_runtime::units::{Frequency, Time};
 use neuron_runtime::{Error, InstructionSet, Real};
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
@@ -191,6 +191,11 @@ impl Network {
 
     fn set_active(&self, part: &Part, active: bool) -> PyResult<()> {
         self.0.with(|net| net.set_active(part.0.clone(), active))
+    }
+
+    fn run_at(&self, part: &Part, times: PyReadonlyArray1<'_, f64>) -> PyResult<()> {
+        let times = times.as_array().into_iter().copied().map(Time::from_si);
+        self.0.with(|net| net.run_at(part.0.clone(), times))
     }
 
     fn time_of(&self, profile: &Profile, part: &Part) -> PyResult<f64> {

@@ -3,7 +3,7 @@
 use pyo3::prelude::*;
 
 use crate::group::{Drive, Group};
-use crate::monitor::StateMonitor;
+use crate::monitor::{SpikeMonitor, StateMonitor};
 
 #[pyclass(frozen, module = "neuron_runtime._native")]
 pub struct Part(pub neuron_runtime::Part);
@@ -13,6 +13,7 @@ pub enum Whole<'py> {
     Group(Bound<'py, Group>),
     Drive(Bound<'py, Drive>),
     Monitor(Bound<'py, StateMonitor>),
+    Spikes(Bound<'py, SpikeMonitor>),
 }
 
 #[pymethods]
@@ -23,6 +24,7 @@ impl Part {
             Whole::Group(group) => group.get().group.into(),
             Whole::Drive(drive) => drive.get().0.into(),
             Whole::Monitor(monitor) => monitor.get().1.into(),
+            Whole::Spikes(monitor) => monitor.get().1.into(),
         })
     }
 

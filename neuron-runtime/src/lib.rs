@@ -153,8 +153,8 @@ pub use handle::{Drive, Group, Monitor, Population, Projection};
 pub use model::names::{
     Event, Linked, Pathway, Readable, Shared, Subexpression, TableName, Variable,
 };
-pub use model::{Model, NeuronModel, SpikeSource, SynapseModel};
-pub use monitor::{RateMonitor, Recording, Sampling, SpikeMonitor, StateMonitor};
+pub use model::{AsNeurons, Model, NeuronModel, SpikeSource, SynapseModel};
+pub use monitor::{RateMonitor, Recording, Sampling, SpikeCounter, SpikeMonitor, StateMonitor};
 pub use network::{Network, NetworkBuilder, RunOptions};
 pub use profile::Profile;
 pub use real::Real;

@@ -22,6 +22,8 @@ methods! {
     Rk5
     /// `rk6`: a seven-stage method of order 6.
     Rk6
+    /// `rkf45`: Fehlberg's pair of orders 4 and 5, in as many substeps as `tolerances:` asks for.
+    Rkf45
     /// `exponential_euler`: each variable solved exactly with the others held.
     ExponentialEuler
     /// `heun`: the stochastic Heun method, for multiplicative noise.

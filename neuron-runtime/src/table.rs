@@ -109,13 +109,10 @@ impl<T: Value> Table<T> {
 
 /// A table as kernels read it in a network with this `dt`.
 pub(crate) fn table_data(interval: f64, values: Arc<Vec<f64>>, width: usize, dt: f64) -> TableData {
-    // Brian2's rule: parts of at most an eighth of a step, so that a time which falls a rounding
-    // error short of a row still reads it.
-    let parts = libm::exp2(libm::log2(8.0 / dt * interval).ceil()).max(1.0);
     TableData {
         interval,
         values: values.into(),
         width,
-        parts,
+        parts: crate::model::table_parts(interval, dt),
     }
 }

@@ -7,7 +7,7 @@ from . import errors, io, models, stepping, units
 from ._connect import Connect
 from ._groups import Part, Population, Projection
 from ._model import Model, Name, NeuronModel, SynapseModel
-from ._monitors import RateMonitor, Sampling, Smoothing, SpikeMonitor, StateMonitor
+from ._monitors import RateMonitor, Sampling, Smoothing, SpikeCounter, SpikeMonitor, StateMonitor
 from ._network import Checkpoint, Drive, Network, PoissonDrive
 from ._quantity import Quantity, Value
 from ._run import RunReport
@@ -34,6 +34,7 @@ __all__ = [
     "RunReport",
     "Sampling",
     "Smoothing",
+    "SpikeCounter",
     "SpikeMonitor",
     "StateMonitor",
     "SynapseModel",

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._model import Declaration, Model
-from ._monitors import StateMonitor
+from ._monitors import SpikeMonitor, StateMonitor
 from ._quantity import NO_UNIT, as_count
 from ._values import Converter, Values
 from .errors import InvalidInputError
@@ -80,14 +80,15 @@ class Group:
 
 
 class Part:
-    """Something that a step does: a group, a drive or a state monitor, or one part of a group."""
+    """Something that a step does: a group, a drive or a monitor, or one part of a group."""
 
-    def __init__(self, whole: Group | _native.Drive | StateMonitor | Part) -> None:
+    def __init__(self, whole: Group | _native.Drive | StateMonitor | SpikeMonitor | Part) -> None:
         native = getattr(whole, "_native", whole)
-        if not isinstance(
-            native, _native.Part | _native.Group | _native.Drive | _native.StateMonitor
-        ):
-            raise InvalidInputError(f"expected a group, a drive or a state monitor, not {whole!r}")
+        monitors = (_native.StateMonitor, _native.SpikeMonitor)
+        if not isinstance(native, (_native.Part, _native.Group, _native.Drive, *monitors)):
+            raise InvalidInputError(
+                f"expected a group, a drive, or a state or spike monitor, not {whole!r}"
+            )
         self._native: _native.Part = (
             native if isinstance(native, _native.Part) else _native.Part(native)
         )

@@ -78,8 +78,10 @@ def _entries(field: str, value: object) -> list[tuple[str, str, dict[str, str]]]
         return [(field, name, {"scheme": it}) for name, it in _texts(value, "`method`").items()]
     if field == "regularly" and isinstance(value, Sequence):
         entries = [_texts(it, "an entry of `regularly`") for it in value]
-        if any(set(it) != {"every", "statements"} for it in entries):
-            raise ModelError("each entry of `regularly` should have `every` and `statements`")
+        if any(set(it) - {"condition"} != {"every", "statements"} for it in entries):
+            raise ModelError(
+                "an entry of `regularly` has `every` and `statements`, and may have a `condition`"
+            )
         return [(field, "", it) for it in entries]
     raise ModelError(f"`{field}` should be a string, but is {value!r}")
 

@@ -78,6 +78,27 @@ class Monitor:
         self._network, self._native = network, native
         self.name = name
 
+
+class SpikeCounter(Monitor):
+    """How often each neuron has fired. Its memory does not grow with the run."""
+
+    _native: _native.SpikeCounter
+
+    def counts(self) -> Integers:
+        """The number of spikes of each neuron."""
+        return self._native.counts()
+
+    def duration(self) -> float:
+        """The time for which it has counted."""
+        return self._native.duration()
+
+    def __repr__(self) -> str:
+        return f"<SpikeCounter of {self.name}: {self.counts().sum()} counted>"
+
+
+class _Timed(Monitor):
+    """A monitor that keeps the time of each record."""
+
     @property
     def t(self) -> Floats:
         """The time of each spike or sample."""
@@ -91,7 +112,7 @@ class Monitor:
         return f"<{type(self).__name__} of {self.name}: {len(self)} recorded>"
 
 
-class SpikeMonitor(Monitor):
+class SpikeMonitor(_Timed):
     """Spikes or other events, in the order of time."""
 
     _native: _native.SpikeMonitor
@@ -100,6 +121,10 @@ class SpikeMonitor(Monitor):
     def i(self) -> Integers:
         """The neuron of each spike."""
         return self._native.neurons()
+
+    def values(self) -> Floats | None:
+        """The value that `record_at_spikes` has taken with each spike; otherwise `None`."""
+        return self._native.values()
 
     def steps(self) -> Integers:
         """The step of each spike."""
@@ -144,8 +169,9 @@ class SpikeMonitor(Monitor):
         return axes
 
     def to_pandas(self) -> Any:
-        """A data frame with the columns `i` and `t`."""
-        return _optional("pandas").DataFrame({"i": self.i, "t": self.t})
+        """A data frame with the columns `i` and `t`, and `values` if it has those."""
+        more = {} if (values := self.values()) is None else {"values": values}
+        return _optional("pandas").DataFrame({"i": self.i, "t": self.t, **more})
 
     def to_neo(self) -> list[Any]:
         """A Neo `SpikeTrain` for each neuron, from time zero to the network's present time."""
@@ -153,7 +179,7 @@ class SpikeMonitor(Monitor):
         return [train(it, units="s", t_stop=end) for it in self.trains()]
 
 
-class _Signal(Monitor):
+class _Signal(_Timed):
     """A monitor of values at regular times."""
 
     def _to_neo(self, values: Floats, unit: str) -> Any:

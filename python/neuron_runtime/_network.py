@@ -15,14 +15,14 @@ from . import _native
 from ._connect import Connect
 from ._groups import Group, Part, Population, Projection
 from ._model import Model, native_model
-from ._monitors import Monitor, RateMonitor, Sampling, SpikeMonitor, StateMonitor
+from ._monitors import Monitor, RateMonitor, Sampling, SpikeCounter, SpikeMonitor, StateMonitor
 from ._quantity import HERTZ, SECOND, Floats, Integers, Quantity, Value, as_count, as_indices, to_si
 from ._run import Options, ProgressBar, RunReport
 from ._values import Converter, Table, Values
 from .errors import ForeignHandleError, InvalidInputError
 
 Path = str | PathLike[str]
-Whole = Group | _native.Drive | StateMonitor
+Whole = Group | _native.Drive | StateMonitor | SpikeMonitor
 Handle = TypeVar("Handle", bound=Group | Monitor)
 
 _DEFAULT_DT = Quantity(1e-4, SECOND)
@@ -90,7 +90,7 @@ def _expect(value: object, kind: type) -> None:
 
 
 class Network:
-    """Populations, projections and monitors, with one clock and one seed."""
+    """Populations, projections and monitors, with one time and one seed."""
 
     def __init__(
         self,
@@ -162,13 +162,23 @@ class Network:
 
     def set_spikes(self, source: Population, i: ArrayLike, t: Value) -> None:
         """Replaces the spikes of a spike source."""
-        self._own(source, Population)._native.set_spikes(*_spikes(i, t))
+        self._own(source, Population)._native.set_spikes(*_spikes(i, t), None)
+
+    def set_periodic_spikes(
+        self, source: Population, i: ArrayLike, t: Value, period: Value
+    ) -> None:
+        """Replaces them with spikes whose times count from each multiple of a period."""
+        self._own(source, Population)._native.set_spikes(*_spikes(i, t), period)
+
+    def as_neurons(self, synapses: Projection) -> Population:
+        """A projection's synapses, as an end of other synapses or as the source of a link."""
+        return Population(self._native, self._own(synapses, Projection)._native.as_neurons(), None)
 
     def link(
-        self, neurons: Population, variable: str, others: Population, value: str, indices: ArrayLike
+        self, group: Group, variable: str, others: Population, value: str, indices: ArrayLike
     ) -> None:
-        """Has a `(linked)` variable show a value of other neurons, with an index for each."""
-        native, theirs = (self._own(it, Population)._native for it in (neurons, others))
+        """Has a `(linked)` variable show a value of neurons, with an index for each member."""
+        native, theirs = self._own(group, Group)._native, self._own(others, Population)._native
         native.link(variable, theirs, value, as_indices(indices, "the indices of a link"))
 
     def drive(self, neurons: Population, variable: str, drive: PoissonDrive) -> Drive:
@@ -270,7 +280,25 @@ class Network:
     def record_events(self, neurons: Population, event: str) -> SpikeMonitor:
         """Records a custom event from now on."""
         native = self._own(neurons, Population)._native
-        return SpikeMonitor(self._native, native.record_events(event), native.name())
+        return SpikeMonitor(self._native, native.record_events(event, None), native.name())
+
+    def record_at_spikes(self, neurons: Population, name: str) -> SpikeMonitor:
+        """Records spikes from now on, each with the value of a variable or subexpression."""
+        return self.record_at_events(neurons, "spike", name)
+
+    def record_at_events(self, neurons: Population, event: str, name: str) -> SpikeMonitor:
+        """The same for a custom event."""
+        native = self._own(neurons, Population)._native
+        return SpikeMonitor(self._native, native.record_events(event, name), native.name())
+
+    def count_spikes(self, neurons: Population) -> SpikeCounter:
+        """Counts each neuron's spikes from now on, without keeping them."""
+        return self.count_events(neurons, "spike")
+
+    def count_events(self, neurons: Population, event: str) -> SpikeCounter:
+        """The same for a custom event."""
+        native = self._own(neurons, Population)._native
+        return SpikeCounter(self._native, native.count_events(event), native.name())
 
     def record_rate(self, neurons: Population) -> RateMonitor:
         """Records the number of spikes in each step from now on."""
@@ -305,6 +333,19 @@ class Network:
     def stream(self, monitor: Monitor, path: Path) -> None:
         """Writes what a monitor records to a `.csv` file or a folder, instead of keeping it."""
         self._own(monitor, Monitor)._native.stream(path)
+
+    def set_dt(self, group: Group, dt: Value) -> None:
+        """Gives a population or projection its own time step, a multiple of the network's."""
+        self._own(group, Group)._native.set_dt(dt)
+
+    def dt_of(self, group: Group) -> float:
+        """The time step of a population or projection."""
+        return self._own(group, Group)._native.dt()
+
+    def run_at(self, part: Part | StateMonitor, times: Value) -> None:
+        """Has a state monitor or an entry of `regularly` run at these times instead."""
+        seconds = np.ravel(to_si(times, SECOND, "a listed time")).astype(float)
+        self._native.run_at(Part(part)._native, seconds)
 
     def schedule(self, part: Part | Whole, when: str, order: int = 0) -> None:
         """Moves a part of the step to a slot of Brian2's, such as `"end"` or `"after_groups"`."""

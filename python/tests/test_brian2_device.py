@@ -322,3 +322,34 @@ def test_a_built_device_pickles_with_its_network():
     b.set_device(copy, build_on_run=False, fallback=False)
     copy.run(run_args={network["cell"].gain: 5})
     assert network["cell"].x[0] == 20
+
+
+def test_a_gsl_method_meets_its_bound_and_counts_its_steps():
+    options = {"absolute_error_per_variable": {"v": 1e-6 * mV}, "save_step_count": True}
+    equations = "dv/dt = (mV - v)/tau : volt\ntau : second"
+    cells = b.NeuronGroup(2, equations, method="gsl_rk2", method_options=options)
+    cells.tau = [0.02, 50] * ms
+    b.Network(cells).run(0.1 * ms)
+    np.testing.assert_allclose(cells.v / mV, 1 - np.exp([-5, -0.002]), atol=1e-5)
+    assert cells._step_count[0] > 5
+    assert cells._step_count[1] == 1
+
+
+@pytest.mark.parametrize("is_seeded", [True, False])
+def test_a_repeated_run_has_the_same_synapses_only_with_a_seed(is_seeded):
+    b.set_device("neuron_runtime", build_on_run=False, fallback=False)
+    b.seed(1 if is_seeded else None)
+    cells = b.NeuronGroup(700, "v : 1\ngot : 1", threshold="v > 0.5", reset="v = 0")
+    synapses = b.Synapses(cells[100:], cells, on_pre="got += 1", delay=0.2 * ms)
+    synapses.connect("i != j", p=0.5)
+    cells.v = "rand()"
+    spikes = b.SpikeMonitor(cells)
+    b.Network(cells, synapses, spikes).run(1 * ms)
+    b.get_device().build(run=False)
+    results = []
+    for _ in range(3):
+        b.get_device().run()
+        fired = np.isin(synapses.i[:] + 100, spikes.i[:])
+        assert np.array_equal(cells.got[:], np.bincount(synapses.j[:][fired], minlength=700))
+        results.append(cells.got[:].tolist())
+    assert (results[0] == results[1] == results[2]) == is_seeded

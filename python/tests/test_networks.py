@@ -204,3 +204,29 @@ def test_parts_of_a_step_move_and_callbacks_run_within_it():
     assert list(trace.trace(0)) == [1, 2, 3, 1, 2, 3, 4] and seen == [0, 0, 1, 0]
     with pytest.raises(nr.errors.InvalidInputError, match="no slot `late`"):
         net.schedule(trace, "late")
+
+
+def test_clocks_records_and_synapses_onto_synapses_are_in_reach():
+    saw = nr.NeuronModel(
+        "Saw",
+        equations="x(t + dt) = x + 1 : 1\nlaps : 1",
+        threshold="x > 2",
+        reset="x = 0",
+        regularly=[{"every": "dt", "condition": "i == 1", "statements": "laps += 1"}],
+    )
+    net = nr.Network(dt=1 * ms)
+    cells, source = net.add(saw, 2), net.add_spike_source(1, [], [])
+    net.set_dt(cells, 2 * ms)
+    net.set_periodic_spikes(source, [0], [1] * ms, 5 * ms)
+    net.run_at(nr.Part(cells).regular(0), [3, 4] * ms)
+    contact = nr.SynapseModel("Contact", equations="w : 1\nlaps : 1 (linked)")
+    contacts = net.connect(cells, cells, contact, nr.Connect.one_to_one())
+    net.link(contacts, "laps", cells, "laps", [1, 0])
+    reward = nr.SynapseModel("Reward", post="w : 1", on_pre="w += 1")
+    net.connect(source, net.as_neurons(contacts)[1:], reward, nr.Connect.all_to_all())
+    peaks, counter = net.record_at_spikes(cells[1:], "x"), net.count_spikes(cells)
+    net.run(12 * ms)
+    assert net.dt_of(cells) == 0.002
+    assert (list(contacts.w), list(contacts.laps)) == ([0, 3], [2, 0])
+    assert (list(peaks.steps()), list(peaks.values())) == ([4, 10], [3, 3])
+    assert list(counter.counts()) == [2, 2]

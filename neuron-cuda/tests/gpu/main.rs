@@ -15,6 +15,7 @@ macro_rules! on_both {
 
 mod changes;
 mod driver;
+mod features;
 mod models;
 mod neurons;
 mod synapses;

@@ -148,8 +148,8 @@ enums! {
     impl for Place { Own(at), Port(at), PortOpen(at), I, J, Twin, EventStep, Output }
     impl for Refractory<'static> { None, Period(code), Computed }
     impl for Role {
-        Variable, Constant, Linked, Derived, LastSpike, NotRefractory, LastUpdate, Incoming,
-        Outgoing, Fired
+        Variable, Constant, Linked, LinkIndex, Derived, LastSpike, NotRefractory, LastUpdate,
+        Incoming, Outgoing, Multisynaptic, Delay, Progress, Fired
     }
     impl for Side { Pre, Post }
 }
@@ -176,14 +176,14 @@ structs! {
     KernelSpec { slots, masked, uniforms, per_run, per_step, cost, stores_infinity }
     ModelSpec {
         name, is_synapse, method, definition, listing, random, parameters, tables, columns, shared,
-        formulas, ports, kernels, initial, derive, hold, regular, summed, update, update_detects,
+        formulas, ports, kernels, initial, derive, hold, regular, sums, update, update_detects,
         refractory, events, pathways
     }
     ParameterSpec { name, unit, is_boolean, default }
     PathwaySpec { name, side, event, kernel, plain_adds, deferrable }
     PortSpec { name, unit, side, kind, is_written }
     RegularSpec { interval, statements }
-    Slot { place, kind, access, read_after }
+    Slot { place, kind, access, read_after, read_before }
     Statements { shared, kernel }
     TableSpec { name, unit, indexed, read_at }
     Unit { name, exponents }

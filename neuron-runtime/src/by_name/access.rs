@@ -8,12 +8,13 @@ use super::expression::Subject;
 use super::{AnyGroup, AnyNetwork, AnyPopulation, AnySlice, AnyTable, AnyValue, AnyValues};
 use crate::column::{Column, SharedColumn};
 use crate::error::{Error, ErrorKind, Result, ensure};
-use crate::gather::{read_neurons, read_synapses};
+use crate::gather::{fill_proxies, read_neurons, read_synapses};
 use crate::model::Instance;
 use crate::model::lookup::{
     check_unit, find, find_parameter, find_settable, find_stored, position,
 };
-use crate::state::Object;
+use crate::state::{Object, columns_read};
+use crate::threads::lock;
 use crate::values::first_misfit;
 
 impl AnyNetwork {
@@ -130,7 +131,7 @@ impl AnyNetwork {
             tables.iter().map(|it| it.name),
         )?;
         check_unit(&instance.name, name, tables[index].unit, table.exponents)?;
-        let data = (table.table).into_data(name, tables[index].indexed, instance.setup.dt)?;
+        let data = (table.table).into_data(name, tables[index].indexed, instance.clock.dt)?;
         let [size, sources, targets] = instance.sizes;
         let counts = match object {
             Object::Population(_) => [(size, "neurons"); 2],
@@ -166,7 +167,14 @@ impl AnyNetwork {
 
     /// What messages and files call a population or projection.
     pub fn name(&self, group: impl Into<AnyGroup>) -> Result<&str> {
-        Ok(&self.instance(group.into())?.name)
+        Ok(match group.into() {
+            AnyGroup::Neurons(it) => {
+                &self.state().populations[self.end(it)?.population]
+                    .instance
+                    .name
+            }
+            group => &self.instance(group)?.name,
+        })
     }
 
     /// As [`Network::values`](crate::Network::values), but a time is lent with all its 64 bits.
@@ -211,7 +219,7 @@ impl AnyNetwork {
         variable: &str,
     ) -> Result<(usize, usize, Range<usize>)> {
         let end = self.end(neurons)?;
-        let instance = &self.state().populations[end.population].instance;
+        let instance = self.instance(neurons.into())?;
         let column = find_stored(instance.spec(), &instance.name, variable)?;
         Ok((
             end.population,
@@ -234,9 +242,9 @@ impl AnyNetwork {
         binding: Binding,
     ) -> Result<Vec<f64>> {
         let state = self.state();
-        if let Binding::Formula(_) = binding {
-            state.instance(object).check_tables()?;
-        }
+        state.instance(object).check_tables_for(binding)?;
+        let has_proxies = state.populations.iter().any(|it| it.proxy_for.is_some());
+        let _guard = has_proxies.then(|| lock(&self.reading));
         let population = match object {
             Object::Population(population) => population,
             Object::Projection(projection) => return read_synapses(state, projection, binding),
@@ -244,6 +252,7 @@ impl AnyNetwork {
         let neurons = &state.populations[population];
         (neurons.instance.spec().columns_behind(binding).into_iter())
             .try_for_each(|column| neurons.check_link(column))?;
+        fill_proxies(state, columns_read(&state.populations, population, binding))?;
         read_neurons(&state.populations, population, binding, state.step, members)
     }
 }

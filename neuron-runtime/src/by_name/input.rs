@@ -3,16 +3,15 @@
 use std::marker::PhantomData;
 
 use neuron_contract::Role;
-use neuron_lanes::bulk::CountTable;
 
 use super::{AnyDrive, AnyModel, AnyNetwork, AnyPopulation, AnyValue};
-use crate::error::{Error, ErrorKind, Result, ensure};
+use crate::error::{Result, ensure};
 use crate::handle::Drive;
 use crate::limits::MAX_STEPS;
 use crate::memory::{Grow, try_with_capacity};
-use crate::model::SpikeSource;
 use crate::model::lookup::{check_unit, find_stored};
-use crate::state::{DriveState, End};
+use crate::model::{Clock, SpikeSource};
+use crate::state::{DriveState, End, GivenSpikes};
 use crate::units::{Frequency, Time, Value};
 
 /// Independent Poisson inputs to each neuron, as Brian2's `PoissonInput`: see
@@ -81,7 +80,8 @@ impl AnyNetwork {
         count: usize,
         spikes: impl IntoIterator<Item = (usize, Time)>,
     ) -> Result<AnyPopulation> {
-        let spikes = self.listed_spikes(count, &mut spikes.into_iter())?;
+        let clock = Clock::of(self.state().setup);
+        let spikes = self.listed_spikes(count, clock, None, &mut spikes.into_iter())?;
         let source = self.add(&AnyModel::in_both_precisions(SpikeSource), count)?;
         self.simulation.edit()?.state.populations[source.0.id.index].given_spikes = Some(spikes);
         Ok(source)
@@ -93,6 +93,27 @@ impl AnyNetwork {
         source: AnyPopulation,
         spikes: impl IntoIterator<Item = (usize, Time)>,
     ) -> Result<()> {
+        self.replace_spikes(source, None, &mut spikes.into_iter())
+    }
+
+    /// As [`Network::set_periodic_spikes`](crate::Network::set_periodic_spikes).
+    pub fn set_periodic_spikes(
+        &mut self,
+        source: AnyPopulation,
+        spikes: impl IntoIterator<Item = (usize, Time)>,
+        period: Time,
+    ) -> Result<()> {
+        let period =
+            (self.state().setup).whole_steps(period.to_si(), "the period of the spikes")?;
+        self.replace_spikes(source, Some(period), &mut spikes.into_iter())
+    }
+
+    fn replace_spikes(
+        &mut self,
+        source: AnyPopulation,
+        period: Option<u64>,
+        spikes: &mut dyn Iterator<Item = (usize, Time)>,
+    ) -> Result<()> {
         self.whole(source.into(), "the spikes")?;
         let neurons = &self.state().populations[source.0.id.index];
         ensure!(
@@ -100,19 +121,21 @@ impl AnyNetwork {
             "{} is not a spike source",
             neurons.instance.name
         );
-        let spikes = self.listed_spikes(source.len(), &mut spikes.into_iter())?;
+        let spikes = self.listed_spikes(source.len(), neurons.instance.clock, period, spikes)?;
         self.simulation.edit()?.state.populations[source.0.id.index].given_spikes = Some(spikes);
         Ok(())
     }
 
-    /// The step and the neuron of each spike, in order.
     fn listed_spikes(
         &self,
         count: usize,
+        clock: Clock,
+        period: Option<u64>,
         spikes: &mut dyn Iterator<Item = (usize, Time)>,
-    ) -> Result<Vec<(u64, u32)>> {
-        let (setup, now) = (self.state().setup, self.state().step as f64);
-        let mut listed = try_with_capacity(spikes.size_hint().0, "given spikes")?;
+    ) -> Result<GivenSpikes> {
+        let (setup, now) = (self.state().setup, clock.next(self.state().step));
+        let time_of = |step: u64| Time::from_si(step as f64 * setup.dt);
+        let mut list = try_with_capacity(spikes.size_hint().0, "given spikes")?;
         for (neuron, time) in spikes {
             let step = setup.step_of(time.to_si());
             ensure!(
@@ -123,23 +146,27 @@ impl AnyNetwork {
                 step <= MAX_STEPS as f64,
                 "the spike of neuron {neuron} at {time} can never be reached"
             );
-            ensure!(
-                step >= now,
-                "the spike of neuron {neuron} at {time} is before the present, {}",
-                Time::from_si(now * setup.dt)
-            );
-            listed.try_push((step as u64, neuron as u32), "given spikes")?;
+            match period {
+                Some(period) => {
+                    ensure!(
+                        (0.0..period as f64).contains(&step),
+                        "the spike of neuron {neuron} at {time} is not within the period, {}",
+                        time_of(period)
+                    );
+                }
+                None => {
+                    ensure!(
+                        step >= now as f64,
+                        "the spike of neuron {neuron} at {time} is before the present, {}",
+                        time_of(now)
+                    );
+                }
+            }
+            list.try_push((step as u64, neuron as u32), "given spikes")?;
         }
-        listed.sort_unstable();
-        for pair in listed.windows(2) {
-            let (step, neuron) = pair[0];
-            ensure!(
-                pair[0] != pair[1],
-                "neuron {neuron} has two spikes in the step at {}",
-                Time::from_si(step as f64 * setup.dt)
-            );
-        }
-        Ok(listed)
+        list.sort_unstable();
+        let spikes = GivenSpikes { list, period };
+        spikes.check(setup, clock, now).map(|()| spikes)
     }
 
     /// As [`Network::drive`](crate::Network::drive).
@@ -189,10 +216,7 @@ impl AnyNetwork {
             exponents,
         } = weight;
         let instance = &self.state().populations[population].instance;
-        let (spec, probability) = (
-            &instance.spec().columns[column],
-            rate * self.state().setup.dt,
-        );
+        let spec = &instance.spec().columns[column];
         ensure!(
             spec.is_real_variable() && spec.role == Role::Variable,
             "Poisson drive cannot add to `{}` of {}, which is constant, an integer or a boolean",
@@ -200,20 +224,11 @@ impl AnyNetwork {
             instance.name
         );
         check_unit(&instance.name, spec.name, spec.unit, exponents)?;
-        ensure!(
-            (0.0..=1.0).contains(&probability),
-            "the rate of each Poisson input must be from 0 to 1/dt, but is {rate} Hz"
-        );
+        let (probability, counts) = DriveState::chances(inputs as u64, rate, instance.clock)?;
         ensure!(
             weight.is_finite(),
             "the weight of Poisson drive must be finite, but is {weight}"
         );
-        let counts = CountTable::binomial(inputs as u64, probability).ok_or_else(|| {
-            Error::new(
-                ErrorKind::TooLarge,
-                format!("{inputs} Poisson inputs at {rate} Hz give too many spikes in one step"),
-            )
-        })?;
         Ok(DriveState {
             population,
             neurons,

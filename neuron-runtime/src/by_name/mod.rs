@@ -32,6 +32,7 @@ mod expression;
 #[cfg(feature = "io")]
 mod files;
 pub(crate) mod input;
+mod links;
 #[cfg(feature = "text")]
 mod model_text;
 mod neurons;
@@ -46,6 +47,7 @@ mod values;
 
 use std::fmt;
 use std::ops::Range;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 pub(crate) use self::checkpoint::Checkpoint;
@@ -61,8 +63,8 @@ pub use self::values::{AnySlice, AnyTable, AnyValues};
 use crate::error::{Result, ensure};
 use crate::handle::Id;
 pub use crate::handle::{AnyDrive, AnyGroup, AnyPopulation, AnyProjection};
-use crate::model::Instance;
 pub use crate::model::{AnyModel, AnyValue};
+use crate::model::{Definition, Instance};
 pub use crate::simulation::Kernels;
 use crate::simulation::Simulation;
 use crate::state::{End, Object, State};
@@ -75,6 +77,8 @@ pub struct AnyNetwork {
     /// Tells its handles from those of other networks.
     id: u64,
     pub(crate) simulation: Simulation,
+    /// Held during a read, which may fill the columns of proxies.
+    reading: Mutex<()>,
 }
 
 impl AnyNetwork {
@@ -130,7 +134,11 @@ impl AnyNetwork {
     pub(crate) fn new(simulation: Simulation) -> Self {
         static NETWORKS: AtomicU64 = AtomicU64::new(0);
         let id = NETWORKS.fetch_add(1, Ordering::Relaxed);
-        Self { id, simulation }
+        Self {
+            id,
+            simulation,
+            reading: Mutex::default(),
+        }
     }
 
     fn state(&self) -> &State {
@@ -139,6 +147,20 @@ impl AnyNetwork {
 
     pub(crate) fn instance(&self, group: AnyGroup) -> Result<&Instance> {
         Ok(self.state().instance(self.group(group)?.0))
+    }
+
+    /// The model of a group. For a proxy it is that of its synapses, which has the code.
+    pub(crate) fn definition(&self, group: AnyGroup) -> Result<&Definition> {
+        let state = self.state();
+        let object = match group {
+            AnyGroup::Neurons(neurons) => {
+                let index = self.end(neurons)?.population;
+                (state.populations[index].proxy_for)
+                    .map_or(Object::Population(index), Object::Projection)
+            }
+            AnyGroup::Synapses(synapses) => Object::Projection(self.projection(synapses)?),
+        };
+        Ok(&state.instance(object).definition)
     }
 
     fn id(&self, index: usize) -> Id {
@@ -181,6 +203,12 @@ impl AnyNetwork {
                     population,
                     neurons,
                 } = self.end(neurons)?;
+                let found = &self.state().populations[population];
+                ensure!(
+                    found.proxy_for.is_none(),
+                    "as neurons, {} serve only as an end of synapses or the source of a link: use their projection here",
+                    found.instance.name
+                );
                 (Object::Population(population), neurons)
             }
             AnyGroup::Synapses(synapses) => {

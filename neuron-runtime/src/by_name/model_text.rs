@@ -75,8 +75,20 @@ impl ModelText {
     }
 
     /// Adds statements that run at an interval.
-    pub fn regularly(mut self, every: &str, statements: &str) -> Self {
-        let entry = record(&[("every", every), ("statements", statements)]);
+    pub fn regularly(self, every: &str, statements: &str) -> Self {
+        self.regular(record(&[("every", every), ("statements", statements)]))
+    }
+
+    /// Adds such statements for the members at which a condition holds, such as `i < 10`.
+    pub fn regularly_where(self, every: &str, condition: &str, statements: &str) -> Self {
+        self.regular(record(&[
+            ("every", every),
+            ("condition", condition),
+            ("statements", statements),
+        ]))
+    }
+
+    fn regular(mut self, entry: Field) -> Self {
         match self
             .0
             .fields

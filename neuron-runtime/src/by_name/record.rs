@@ -7,7 +7,9 @@ use super::{AnyGroup, AnyNetwork, AnyPopulation};
 use crate::error::{Result, ensure};
 use crate::handle::Monitor;
 use crate::model::lookup::position;
-use crate::monitor::{RateMonitor, Recording, Sampling, SpikeMonitor, StateMonitor, Watch};
+use crate::monitor::{
+    EventValues, RateMonitor, Recording, Sampling, SpikeCounter, SpikeMonitor, StateMonitor, Watch,
+};
 
 impl AnyNetwork {
     /// As [`Network::record_spikes`](crate::Network::record_spikes).
@@ -22,7 +24,44 @@ impl AnyNetwork {
         event: &str,
     ) -> Result<Monitor<SpikeMonitor>> {
         let watch = self.watch(neurons, event)?;
-        self.attach(SpikeMonitor::new(watch))
+        self.attach(SpikeMonitor::new(watch, None))
+    }
+
+    /// As [`Network::record_at_spikes`](crate::Network::record_at_spikes).
+    pub fn record_at_spikes(
+        &mut self,
+        neurons: AnyPopulation,
+        value: &str,
+    ) -> Result<Monitor<SpikeMonitor>> {
+        self.record_at_events(neurons, "spike", value)
+    }
+
+    /// As [`Network::record_at_events`](crate::Network::record_at_events).
+    pub fn record_at_events(
+        &mut self,
+        neurons: AnyPopulation,
+        event: &str,
+        value: &str,
+    ) -> Result<Monitor<SpikeMonitor>> {
+        let (watch, instance) = (self.watch(neurons, event)?, self.instance(neurons.into())?);
+        let values = EventValues::new(instance, find_readable(instance, value)?);
+        // Unlike other spike monitors, this one has tasks.
+        self.simulation.edit()?;
+        self.attach(SpikeMonitor::new(watch, Some(values)))
+    }
+
+    /// As [`Network::count_spikes`](crate::Network::count_spikes).
+    pub fn count_spikes(&mut self, neurons: AnyPopulation) -> Result<Monitor<SpikeCounter>> {
+        self.count_events(neurons, "spike")
+    }
+
+    /// As [`Network::count_events`](crate::Network::count_events).
+    pub fn count_events(
+        &mut self,
+        neurons: AnyPopulation,
+        event: &str,
+    ) -> Result<Monitor<SpikeCounter>> {
+        self.attach(SpikeCounter::new(self.watch(neurons, event)?)?)
     }
 
     /// As [`Network::record_rate`](crate::Network::record_rate).

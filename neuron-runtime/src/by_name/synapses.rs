@@ -25,6 +25,17 @@ impl AnyNetwork {
         Ok(&self.state().projections[self.projection(synapses)?])
     }
 
+    /// A projection whose synapses may be added to or pruned.
+    fn resizable(&self, projection: AnyProjection) -> Result<&Synapses> {
+        let synapses = self.synapses(projection)?;
+        ensure!(
+            self.state().proxy_of(projection.0.index).is_none(),
+            Unsupported: "{} can gain or lose no synapses, since others reach them by their positions: do this before `as_neurons`",
+            synapses.instance.name
+        );
+        Ok(synapses)
+    }
+
     pub(super) fn pathway(&self, synapses: AnyProjection, name: &str) -> Result<usize> {
         let instance = &self.synapses(synapses)?.instance;
         let known = instance.spec().pathways.iter().map(|it| it.name);
@@ -50,9 +61,17 @@ impl AnyNetwork {
     /// What each entry of a model's `pre:` and `post:` stands for in these neurons.
     fn bindings(&self, model: &AnyModel, [pre, post]: [AnyPopulation; 2]) -> Result<Vec<Binding>> {
         let bind = |(port, name): (&PortSpec<'_>, &String)| {
-            let neurons = self.instance(if port.side == Side::Pre { pre } else { post }.into())?;
-            let binding = find_for_port(neurons.spec(), &neurons.name, name, port)?;
-            neurons.check_code(binding).map(|()| binding)
+            let population = self
+                .end(if port.side == Side::Pre { pre } else { post })?
+                .population;
+            let neurons = &self.state().populations[population];
+            let binding =
+                find_for_port(neurons.instance.spec(), &neurons.instance.name, name, port)?;
+            // `check_writes` has its own words for a constant of neurons.
+            let writes = port.is_written && neurons.proxy_for.is_some();
+            self.state()
+                .check_reach(population, binding, writes)
+                .map(|()| binding)
         };
         model
             .spec()
@@ -109,7 +128,7 @@ impl AnyNetwork {
                 .instance
                 .run_shared(statements, state.step, &mut Vec::new());
         }
-        synapses.agree(initialise(&state.populations, &synapses, state.step))?;
+        initialise(state, &synapses)?;
 
         let state = self.simulation.edit()?.state;
         state.populations[synapses.post.population].tiles = Some(tiles);
@@ -174,26 +193,27 @@ impl AnyNetwork {
             Time::EXPONENTS,
         )?;
         let Edit { state, team, .. } = self.simulation.edit()?;
+        let synapses = &state.projections[index];
+        let delays = synapses.make_delays(pathway, &source, synapses.site(state, team))?;
         let synapses = &mut state.projections[index];
-        let delays = synapses.make_delays(&source, team)?;
         synapses.carry(&state.history, state.step)?;
         synapses.install_delays(pathway, delays, true, team)
     }
 
     /// As [`Network::add_synapses`](crate::Network::add_synapses).
     pub fn add_synapses(&mut self, projection: AnyProjection, rule: &Connect<'_>) -> Result<()> {
-        let (old, state) = (self.synapses(projection)?, self.state());
+        let (old, state) = (self.resizable(projection)?, self.state());
         let site = old.site(state, self.simulation.team());
         let mut new = old.emptied(state.step);
         new.wire(&*self.resolve_rule(rule, old)?, site)?;
         let mut list = old.export(&state.history, state.step)?;
         // In `initial:`, `N` and the other counts are those of the whole projection.
-        new.count_degrees(Some(old))?;
+        new.fill_bookkeeping(Some(old))?;
         new.instance.sizes[0] += old.len();
         // A draw is counted by its pair and step, which an older or a pruned synapse may have had too.
         // So each call has a key of its own, derived from the one that its rule has used up.
         new.instance.key = derive_key(old.instance.fresh_key(), u64::MAX);
-        new.agree(initialise(&state.populations, &new, state.step))?;
+        initialise(state, &new)?;
         new.instance.key = old.instance.key;
         new.instance.sizes[0] -= old.len();
 
@@ -218,7 +238,7 @@ impl AnyNetwork {
         projection: AnyProjection,
         mut remove: impl FnMut(usize) -> bool,
     ) -> Result<()> {
-        let (old, state) = (self.synapses(projection)?, self.state());
+        let (old, state) = (self.resizable(projection)?, self.state());
         let kept = (0..old.len() as u32).filter(|&synapse| !remove(synapse as usize));
         let kept = old.agree(try_collect(kept, "synapses"))?;
         old.ensure_ranks_agree("what is pruned", |hasher| kept.hash(hasher))?;

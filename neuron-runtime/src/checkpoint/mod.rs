@@ -23,7 +23,7 @@ use crate::threads::Team;
 
 const MAGIC: [u8; 8] = *b"\x89NRNCKP\n";
 const END: [u8; 8] = *b"\nNRNEND\n";
-const VERSION: u32 = 3;
+const VERSION: u32 = 4;
 
 /// What a checkpoint holds.
 pub(crate) struct Snapshot {
@@ -89,6 +89,12 @@ fn read_body(like: &State, team: &Team, input: &mut Decoder<'_>) -> Result<Snaps
         let table = objects::read_instance(&mut new.instance, input)
             .and_then(|()| synapses::read(&new, state, input));
         new.import(&ranks.agree(Call::Load, table)?, new.site(state, team))?;
+        let proxy = state.proxy_of(state.projections.len());
+        sound!(
+            proxy.is_none_or(|proxy| state.populations[proxy].len == new.len()),
+            "a projection that others reach has {} synapses",
+            new.len()
+        );
         (0..new.instance.spec().columns.len()).for_each(|column| new.accept_infinities(column));
         state.projections.push(new);
     }

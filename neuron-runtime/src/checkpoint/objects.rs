@@ -9,9 +9,9 @@ use crate::bytes;
 use crate::error::Result;
 use crate::limits::MAX_STEPS;
 use crate::memory::{Grow, try_collect, try_with_capacity};
-use crate::model::Instance;
+use crate::model::{Clock, Instance};
 use crate::monitor::Followed;
-use crate::state::{DriveState, Neurons, State};
+use crate::state::{DriveState, GivenSpikes, Neurons, State};
 
 /// The position and name of each column that cannot be worked out anew.
 pub(super) fn kept_columns<'a>(
@@ -22,7 +22,14 @@ pub(super) fn kept_columns<'a>(
         .filter(|(_, column)| {
             !matches!(
                 column.role,
-                Role::Linked | Role::Derived | Role::Fired | Role::Incoming | Role::Outgoing
+                Role::Linked
+                    | Role::Derived
+                    | Role::Fired
+                    | Role::Incoming
+                    | Role::Outgoing
+                    | Role::Multisynaptic
+                    | Role::Delay
+                    | Role::Progress
             )
         })
         .map(|(index, column)| (index, column.name))
@@ -32,6 +39,7 @@ pub(super) fn write_instance(instance: &Instance, out: &mut Encoder) {
     let spec = instance.spec();
     out.u64(instance.key);
     out.u64(instance.keys_used);
+    out.f64(instance.clock.dt);
     out.count(spec.parameters.len());
     for (index, parameter) in spec.parameters.iter().enumerate() {
         out.text(parameter.name);
@@ -61,6 +69,10 @@ pub(super) fn read_instance(instance: &mut Instance, input: &mut Decoder<'_>) ->
         instance.keys_used < 1 << 63,
         "a count of random keys is out of range"
     );
+    instance.clock = match input.version {
+        ..4 => Clock::of(instance.setup),
+        _ => Clock::new(instance.setup, input.f64()?, "a dt").map_err(damaged)?,
+    };
     read_parameters(instance, input)?;
     let shared = spec.shared.iter().map(|it| it.name).enumerate();
     input.named("shared variable", shared, |input, index| {
@@ -70,7 +82,7 @@ pub(super) fn read_instance(instance: &mut Instance, input: &mut Decoder<'_>) ->
     })?;
     let tables = spec.tables.iter().map(|it| it.name).enumerate();
     input.named("table", tables, |input, index| {
-        read_table(input, instance.setup.dt).map(|data| instance.tables[index] = data)
+        read_table(input, instance.clock.dt).map(|data| instance.tables[index] = data)
     })
 }
 
@@ -125,6 +137,9 @@ fn read_table(input: &mut Decoder<'_>, dt: f64) -> Result<TableData> {
 }
 
 pub(super) fn write_neurons(neurons: &Neurons, step: u64, out: &mut Encoder) {
+    if neurons.proxy_for.is_some() {
+        return;
+    }
     let spec = neurons.instance.spec();
     write_instance(&neurons.instance, out);
     out.count(kept_columns(spec).count());
@@ -141,7 +156,8 @@ pub(super) fn write_neurons(neurons: &Neurons, step: u64, out: &mut Encoder) {
         }
     }
     if let Some(given_spikes) = &neurons.given_spikes {
-        let to_come = &given_spikes[given_spikes.partition_point(|spike| spike.0 < step)..];
+        out.u64(given_spikes.period.unwrap_or(0));
+        let to_come = given_spikes.remaining(step);
         out.count(to_come.len());
         for &(step, neuron) in to_come {
             out.u64(step);
@@ -158,6 +174,9 @@ pub(super) fn read_neurons(
     input: &mut Decoder<'_>,
 ) -> Result<Neurons> {
     let mut neurons = populations[index].try_clone()?;
+    if neurons.proxy_for.is_some() {
+        return Ok(neurons);
+    }
     let (spec, len) = (populations[index].instance.spec(), neurons.len);
     read_instance(&mut neurons.instance, input)?;
     input.named("variable", kept_columns(spec), |input, index| {
@@ -178,17 +197,21 @@ pub(super) fn read_neurons(
         Ok(())
     })?;
     if let Some(given_spikes) = &mut neurons.given_spikes {
-        let count = input.count(12)?;
-        *given_spikes = try_with_capacity(count, "given spikes")?;
+        let period = if input.version >= 4 { input.u64()? } else { 0 };
+        let (period, count) = (Some(period).filter(|&it| it > 0), input.count(12)?);
+        let mut list = try_with_capacity(count, "given spikes")?;
         for _ in 0..count {
-            given_spikes.push((input.u64()?, input.u32()?));
+            list.push((input.u64()?, input.u32()?));
         }
-        let fits =
-            |spike: &(u64, u32)| (step..=MAX_STEPS).contains(&spike.0) && (spike.1 as usize) < len;
+        let steps = period.map_or(step..MAX_STEPS + 1, |period| 0..period.min(MAX_STEPS));
+        let fits = |spike: &(u64, u32)| steps.contains(&spike.0) && (spike.1 as usize) < len;
         sound!(
-            given_spikes.iter().all(fits) && given_spikes.is_sorted_by(|a, b| a < b),
+            list.iter().all(fits) && list.is_sorted_by(|a, b| a < b),
             "the spikes of a source are out of range or out of order"
         );
+        *given_spikes = GivenSpikes { list, period };
+        let Instance { setup, clock, .. } = neurons.instance;
+        (given_spikes.check(setup, clock, step)).map_err(damaged)?;
     }
     neurons.forget_lent_copies();
     neurons.accept_all_infinities()?;
@@ -222,12 +245,16 @@ pub(super) fn read_drives(like: &[DriveState], input: &mut Decoder<'_>) -> Resul
     like.iter().map(read).collect()
 }
 
-/// The events of the last step, which a reset that runs before its threshold has yet to see.
+/// The events of each population's last step, which a reset that runs before its threshold has yet to see.
 pub(super) fn write_latest_events(state: &State, out: &mut Encoder) {
-    for history in &state.history {
-        let events = (state.step.checked_sub(1)).map_or(&[][..], |step| history.at(step));
-        out.count(events.len());
-        out.packed(events);
+    for neurons in &state.populations {
+        let channels = neurons.instance.spec().events.len();
+        for history in &state.history[neurons.first_channel..][..channels] {
+            let last = neurons.instance.clock.previous(state.step);
+            let events = last.map_or(&[][..], |step| history.at(step));
+            out.count(events.len());
+            out.packed(events);
+        }
     }
 }
 
@@ -242,7 +269,10 @@ pub(super) fn read_latest_events(state: &mut State, input: &mut Decoder<'_>) -> 
                 events.iter().all(exists) && events.is_sorted_by(|a, b| a < b),
                 "the events of the last step are out of range or out of order"
             );
-            (history.at_mut(state.step.saturating_sub(1))).try_extend(events, "recent spikes")?;
+            let clock = neurons.instance.clock;
+            history.deepen(clock.period as usize + 1, state.step)?;
+            (history.at_mut(clock.previous(state.step).unwrap_or(0)))
+                .try_extend(events, "recent spikes")?;
         }
     }
     Ok(())

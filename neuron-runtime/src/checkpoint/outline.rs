@@ -2,7 +2,7 @@
 //!
 //! It is kept as lines of text, so that a refusal can quote the line that differs.
 
-use neuron_contract::{Precision, Side};
+use neuron_contract::{Binding, Precision, Side};
 
 use super::decoder::Decoder;
 use super::encoder::Encoder;
@@ -113,26 +113,39 @@ fn model(instance: &Instance) -> String {
 }
 
 fn population(state: &State, neurons: &Neurons) -> String {
-    let mut text = format!("neurons: {}\n", neurons.len);
+    let text = format!("neurons: {}\n", neurons.len);
     if neurons.given_spikes.is_some() {
         return text + "spike source\n";
     }
-    let mut links: Vec<_> = (neurons.instance.spec().columns.iter().zip(&neurons.links))
-        .filter_map(|(column, link)| {
-            let link = link.as_ref()?;
-            let (there, ..) = state.populations[link.population]
+    if let Some(projection) = neurons.proxy_for {
+        return text + &format!("the synapses of projection {projection}\n");
+    }
+    let sources =
+        (neurons.links.iter()).map(|link| link.as_ref().map(|it| (it.population, it.source)));
+    text + &links(state, &neurons.instance, sources) + &model(&neurons.instance)
+}
+
+/// `sources` has the population and the value that each column shows, if it is linked.
+fn links(
+    state: &State,
+    instance: &Instance,
+    sources: impl Iterator<Item = Option<(usize, Binding)>>,
+) -> String {
+    let mut lines: Vec<_> = (instance.spec().columns.iter().zip(sources))
+        .filter_map(|(column, source)| {
+            let (population, binding) = source?;
+            let (there, ..) = state.populations[population]
                 .instance
                 .spec()
-                .describe(link.source);
+                .describe(binding);
             Some(format!(
-                "link: {} to {there} of population {}\n",
-                column.name, link.population
+                "link: {} to {there} of population {population}\n",
+                column.name
             ))
         })
         .collect();
-    links.sort_unstable();
-    text.extend(links);
-    text + &model(&neurons.instance)
+    lines.sort_unstable();
+    lines.concat()
 }
 
 fn projection(state: &State, synapses: &Synapses) -> String {
@@ -157,7 +170,8 @@ fn projection(state: &State, synapses: &Synapses) -> String {
             text += &format!("bound: {}_{name} to {variable}\n", port.name);
         }
     }
-    text + &model(&synapses.instance)
+    text + &links(state, &synapses.instance, synapses.links.iter().copied())
+        + &model(&synapses.instance)
 }
 
 fn drive(state: &State, input: &DriveState) -> String {

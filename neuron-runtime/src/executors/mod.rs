@@ -19,8 +19,8 @@ use crate::threads::Team;
 
 /// What takes a network through its steps. It holds nothing that cannot be made anew from the state.
 pub(crate) enum Executor {
-    Threads(Engine),
-    Device(Offload),
+    Threads(Box<Engine>),
+    Device(Box<Offload>),
 }
 
 impl Executor {
@@ -32,13 +32,16 @@ impl Executor {
         backend: Option<&dyn Backend>,
         stopwatch: Option<&Stopwatch>,
     ) -> Result<Self> {
-        let order = Order::of(schedule, state, monitors.states.len());
+        let order = Order::of(schedule, state, monitors)?;
         let Some(backend) = backend else {
-            return Engine::new(state, monitors, team, order.into(), stopwatch).map(Self::Threads);
+            let engine = Engine::new(state, monitors, team, order.into(), stopwatch)?;
+            return Ok(Self::Threads(engine.into()));
         };
-        ensure!(schedule.is_usual(), Unsupported: "a GPU runs only the usual schedule, with nothing moved or switched off and no callback within a step");
+        device::check_support(state, monitors, schedule)?;
         ensure!(stopwatch.is_none(), Unsupported: "a run on a GPU cannot be profiled by object");
-        Offload::new(backend, state, monitors, &order).map(Self::Device)
+        Ok(Self::Device(
+            Offload::new(backend, state, monitors, &order)?.into(),
+        ))
     }
 
     /// Runs one segment, with no step from `limit` on.

@@ -146,6 +146,14 @@ pub(crate) fn add_each(
 ) {
     match values.format() {
         Format::F32 => Sums::new(values, gate).add(targets, Each(amounts.slice::<f32>(), 1.0)),
+        Format::I32 => {
+            let open = (targets
+                .iter()
+                .map(|&it| it as usize)
+                .zip(amounts.slice::<i32>()))
+            .filter(|it| gate.is_none_or(|gate| is_set(gate.words(), it.0)));
+            open.for_each(|(at, &amount)| values.set(at, values.get(at) + f64::from(amount)));
+        }
         _ => Sums::new(values, gate).add(targets, Each(amounts.slice::<f64>(), 1.0)),
     }
 }
@@ -191,4 +199,14 @@ pub(crate) fn prefetch<T>(items: &[T], row_part: Range<usize>) {
             (row_part.start + line * 64 / size_of::<T>()).min(row_part.end.saturating_sub(1));
         neuron_lanes::prefetch(items.as_ptr().wrapping_add(item));
     }
+}
+
+/// Sets the value of each neuron in `at`, but for those whose bit in `gate` is clear.
+#[inline]
+pub(crate) fn store_each(values: View<'_>, gate: Option<View<'_>>, at: &[u32], new: View<'_>) {
+    let pairs = at.iter().map(|&neuron| neuron as usize).zip(0..);
+    values.copy(
+        new,
+        pairs.filter(|&(neuron, _)| gate.is_none_or(|gate| is_set(gate.words(), neuron))),
+    );
 }

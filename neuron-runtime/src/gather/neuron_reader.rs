@@ -55,16 +55,8 @@ impl NeuronReader {
                     .slots
                     .iter()
                     .map(|slot| {
-                        let reader = match slot.place {
-                            Place::Own(column) => {
-                                Some(Self::new(populations, population, Binding::Column(column)))
-                            }
-                            Place::Output => None,
-                            _ => Some(Self {
-                                population,
-                                value: Value::Index,
-                            }),
-                        };
+                        let reader = (slot.place != Place::Output)
+                            .then(|| Self::of_place(populations, population, slot.place));
                         (Column::scratch(precision.format(slot.kind), BATCH), reader)
                     });
                 Value::Formula {
@@ -74,6 +66,17 @@ impl NeuronReader {
             }
         };
         Self { population, value }
+    }
+
+    /// The reader of what one of the neurons' kernels finds at a place.
+    pub(super) fn of_place(populations: &[Neurons], population: usize, place: Place) -> Self {
+        match place {
+            Place::Own(column) => Self::new(populations, population, Binding::Column(column)),
+            _ => Self {
+                population,
+                value: Value::Index,
+            },
+        }
     }
 
     /// Writes the value at each of at most [`BATCH`] neurons to the start of `out`.

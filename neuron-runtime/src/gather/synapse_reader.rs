@@ -1,8 +1,8 @@
 //! Reads any value of chosen synapses: stored, shared or worked out.
 
-use neuron_contract::Binding;
+use neuron_contract::{Binding, Place};
 
-use super::{BATCH, Batch, BundleContext};
+use super::{BATCH, Batch, BundleContext, LinkReader};
 use crate::cluster::Call;
 use crate::column::{Column, Format, View};
 use crate::error::Result;
@@ -23,6 +23,8 @@ pub(crate) struct SynapseReader {
     binding: Binding,
     chosen: Vec<Chosen>,
     formula: Option<Batch>,
+    /// For a linked variable, with a buffer.
+    link: Option<(LinkReader, Column)>,
 }
 
 impl SynapseReader {
@@ -45,8 +47,13 @@ impl SynapseReader {
         } else {
             None
         };
+        let link = match binding {
+            Binding::Column(column) => LinkReader::new(context, Place::Own(column)),
+            _ => None,
+        };
         Ok(Self {
             binding,
+            link: link.map(|link| (link, Column::scratch(Format::F64, BATCH))),
             chosen: try_collect(chosen, "synapses that are read")?,
             formula,
         })
@@ -55,6 +62,15 @@ impl SynapseReader {
     pub(crate) fn read(&mut self, context: BundleContext<'_>, out: View<'_>) {
         for chunk in self.chosen.chunks(BATCH) {
             let places = chunk.iter().map(|chosen| chosen.place as usize);
+            if let Some((link, buffer)) = &mut self.link {
+                link.read(
+                    context,
+                    chunk.iter().map(|it| it.synapse as usize),
+                    buffer.view(),
+                );
+                out.copy(buffer.view(), places.zip(0..));
+                continue;
+            }
             match (self.binding, &mut self.formula) {
                 (Binding::Column(column), _) => {
                     out.copy(
@@ -90,6 +106,14 @@ pub(crate) fn read_synapses(
     binding: Binding,
 ) -> Result<Vec<f64>> {
     let synapses = &state.projections[projection];
+    for column in synapses.instance.spec().columns_behind(binding) {
+        synapses.check_link(column, &state.populations)?;
+    }
+    let used = synapses.columns_used(
+        &synapses.instance.spec().slots_behind(binding),
+        &state.populations,
+    );
+    fill_proxies(state, used.into_iter().map(|(column, _)| column))?;
     let (ranks, what) = (state.setup.ranks, "values that are read");
     let values = ranks.agree(
         Call::Read,
@@ -102,7 +126,7 @@ pub(crate) fn read_synapses(
         .try_for_each(|(bundle, positions)| {
             let context = BundleContext::new(state, [projection, bundle], state.step);
             match binding {
-                Binding::Column(column) => values
+                Binding::Column(column) if synapses.links[column].is_none() => values
                     .view()
                     .scatter(context.bundle.columns[column].view(), &positions),
                 _ => SynapseReader::new(context, binding, (0..).zip(positions.iter().copied()))?
@@ -112,4 +136,25 @@ pub(crate) fn read_synapses(
         });
     let held = read.and_then(|()| try_to_vec(values.slice(), what));
     complete(held, share.as_ref(), ranks, |value| value)
+}
+
+/// Brings up to date those among some columns that proxies have, for a read between two steps.
+/// Nobody else may be reading them meanwhile.
+pub(crate) fn fill_proxies(
+    state: &State,
+    columns: impl IntoIterator<Item = (usize, usize)>,
+) -> Result<()> {
+    for (population, column) in columns {
+        if let Some((projection, binding)) = state.behind((population, column)) {
+            state.projections[projection]
+                .instance
+                .check_tables_for(binding)?;
+            let (values, view) = (
+                read_synapses(state, projection, binding)?,
+                state.populations[population].view(column, 0),
+            );
+            (values.into_iter().enumerate()).for_each(|(synapse, value)| view.set(synapse, value));
+        }
+    }
+    Ok(())
 }

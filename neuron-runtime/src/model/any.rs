@@ -61,7 +61,6 @@ impl AnyModel {
     }
 
     /// A model that the compiler of text, or another library, has made.
-    #[cfg(feature = "text")]
     #[doc(hidden)]
     pub fn __of_program(program: Arc<dyn neuron_contract::Program>) -> Self {
         let given = vec![None; program.spec().parameters.len()];

@@ -38,7 +38,7 @@ pub(crate) fn port_slots<'a>(
     })
 }
 
-/// Refuses a write to a constant, and a write that another port of the same kernel would miss.
+/// Refuses a write to a constant, and one that would give another port two values in one kernel.
 ///
 /// `variables` gives the stored variables that a port is read from, without the constants.
 pub(crate) fn check_writes<'a, V: PartialEq>(
@@ -61,11 +61,12 @@ pub(crate) fn check_writes<'a, V: PartialEq>(
                     && synapse.ports[other].side == side
                     && variables(other).iter().any(|it| written.contains(it));
                 let both_add = slot.access == Access::Add && used.access == Access::Add;
-                let reads_first = used.access == Access::Read && !used.read_after.contains(&port);
+                let needs_one_value = used.access == Access::Read
+                    && !(used.read_after.contains(&port) && used.read_before.contains(&port));
                 ensure!(
-                    !overlaps || both_add || reads_first,
-                    "{} writes to `{name}` and then uses `{}`, which as they are bound depend on the same \
-                     variable of {}; use one entry for it, or read into a temporary first",
+                    !overlaps || both_add || needs_one_value,
+                    "{} writes to `{name}` in between its uses of `{}`, or writes to both, and as they are \
+                     bound they depend on the same variable of {}; use one entry for it, or a temporary",
                     synapse.name,
                     synapse.ports[other].name,
                     owner(side)
@@ -74,4 +75,32 @@ pub(crate) fn check_writes<'a, V: PartialEq>(
         }
     }
     Ok(())
+}
+
+/// The ports that a kernel reads only after writes that change them, each with those written ports.
+pub(crate) fn changed_reads<V: PartialEq>(
+    synapse: &ModelSpec<'_>,
+    kernel: &KernelSpec<'_>,
+    variables: impl Fn(usize) -> Vec<V>,
+) -> Vec<(usize, Vec<usize>)> {
+    let reads = port_slots(kernel).filter(|(_, slot)| slot.access == Access::Read);
+    let with_writes = reads.map(|(port, slot)| {
+        let changes = |&written: &usize| {
+            synapse.ports[written].side == synapse.ports[port].side
+                && variables(port)
+                    .iter()
+                    .any(|it| variables(written).contains(it))
+        };
+        (
+            port,
+            slot.read_after
+                .iter()
+                .copied()
+                .filter(changes)
+                .collect::<Vec<_>>(),
+        )
+    });
+    with_writes
+        .filter(|(_, writes)| !writes.is_empty())
+        .collect()
 }

@@ -31,7 +31,6 @@ enum Origin {
         /// The value that the user gave, of the model's own type.
         value: Box<dyn Any + Send + Sync>,
     },
-    #[cfg_attr(not(feature = "text"), expect(dead_code, reason = "text makes these"))]
     RunTime {
         program: Arc<dyn Program>,
         serial: u64,
@@ -54,7 +53,6 @@ impl Definition {
         }
     }
 
-    #[cfg(feature = "text")]
     pub(super) fn of_program(program: Arc<dyn Program>) -> Self {
         use std::sync::atomic::{AtomicU64, Ordering};
 

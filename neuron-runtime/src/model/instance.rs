@@ -6,8 +6,9 @@ use neuron_contract::foreign::ForeignKernels;
 use neuron_contract::{Binding, ColumnSpec, Env, ModelSpec, Role, ScalarCode, TableData};
 use neuron_lanes::random::derive_key;
 
+use super::clock::table_parts;
 use super::definition::Definition;
-use super::{AnyModel, Setup};
+use super::{AnyModel, Clock, Setup};
 use crate::column::{Column, Format};
 use crate::error::{Result, ensure};
 
@@ -18,6 +19,9 @@ pub(crate) struct Instance {
     /// What runs in place of the runners of a model that was made at run time.
     pub(crate) machine_code: Option<ForeignKernels>,
     pub(crate) setup: Setup,
+    pub(crate) clock: Clock,
+    /// The step at which it was added. No checkpoint file has it.
+    pub(crate) added_at: u64,
     /// What messages call it.
     pub(crate) name: String,
     /// The parameters that the user set.
@@ -44,6 +48,8 @@ impl Instance {
             definition: model.definition.clone(),
             machine_code: None,
             setup,
+            clock: Clock::of(setup),
+            added_at: 0,
             name: format!("{} #{index}", spec.name),
             given: Vec::new(),
             parameters: Vec::new(),
@@ -92,16 +98,28 @@ impl Instance {
         Ok(())
     }
 
+    /// Changes its `dt`, but none of its columns. An error changes nothing.
+    pub(crate) fn set_clock(&mut self, clock: Clock) -> Result<()> {
+        let old = std::mem::replace(&mut self.clock, clock);
+        (self.set_parameters(&self.given.clone())).inspect_err(|_| self.clock = old)?;
+        for table in self.tables.iter_mut().filter(|it| !it.values.is_empty()) {
+            table.parts = table_parts(table.interval, clock.dt);
+        }
+        Ok(())
+    }
+
     #[inline]
     pub(crate) fn env(&self, step: u64) -> Env<'_> {
         let [size, pre_size, post_size] = self.sizes.map(|size| size as f64);
+        let count = self.clock.count_at(step);
         Env {
             parameters: &self.parameters,
             shared: self.shared.slice(),
             tables: &self.tables,
-            dt: self.setup.dt,
-            step,
-            draw_origin: self.draw_origin,
+            dt: self.clock.dt,
+            step: count,
+            // Draws are counted in the network's steps, since statements may run at any of those.
+            draw_origin: self.draw_origin.wrapping_add(count).wrapping_sub(step),
             size,
             pre_size,
             post_size,
@@ -144,7 +162,7 @@ impl Instance {
     /// The model's columns for `len` new members, as they are before `initial:` runs.
     pub(crate) fn new_columns(&self, len: usize, step: u64) -> Result<Vec<Column>> {
         // Brian2's value of `lastspike` before the first spike.
-        let long_ago = (-1e4 / self.setup.dt).round();
+        let long_ago = (-1e4 / self.clock.dt).round();
         let column = |spec: &ColumnSpec<'_>| {
             let what = format!("values of `{}` in {}", spec.name, self.name);
             let mut column =
@@ -152,7 +170,7 @@ impl Instance {
             match spec.role {
                 Role::LastSpike => column.fill(long_ago),
                 Role::NotRefractory => column.fill(1.0),
-                Role::LastUpdate if step > 0 => column.fill(step as f64),
+                Role::LastUpdate if step > 0 => column.fill(self.clock.count_at(step) as f64),
                 _ => {}
             }
             Ok(column)
@@ -172,6 +190,14 @@ impl Instance {
             self.name
         );
         Ok(())
+    }
+
+    /// Refuses to work out a subexpression while a table is missing.
+    pub(crate) fn check_tables_for(&self, binding: Binding) -> Result<()> {
+        match binding {
+            Binding::Formula(_) => self.check_tables(),
+            Binding::Column(_) | Binding::Shared(_) => Ok(()),
+        }
     }
 
     pub(crate) fn check_tables(&self) -> Result<()> {

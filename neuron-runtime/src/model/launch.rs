@@ -150,6 +150,8 @@ pub(crate) struct Launch {
     kernel: KernelId,
     code: CheckedKernel,
     has_per_step: bool,
+    /// If the kernel tries one substep, the slot and the place of its members' progress.
+    progress: Option<(usize, Place)>,
     uniforms: Vec<f64>,
 }
 
@@ -159,9 +161,16 @@ impl Launch {
         let (code, spec) = CheckedKernel::new(definition, kernel, setup.precision, setup.isa);
         let mut uniforms = vec![0.0; spec.uniforms];
         spec.per_run.run(&instance.env(0), &mut uniforms);
+        let progress = (instance.spec().progress().map(Place::Own)).and_then(|place| {
+            Some((
+                spec.slots.iter().position(|slot| slot.place == place)?,
+                place,
+            ))
+        });
         Self {
             kernel,
             code,
+            progress,
             has_per_step: spec.per_step.is_some(),
             uniforms,
         }
@@ -169,6 +178,43 @@ impl Launch {
 
     pub(crate) fn uniform(&self, index: usize) -> f64 {
         self.uniforms[index]
+    }
+
+    /// Whether it has to be run with [`Self::run_substeps`].
+    #[inline(always)]
+    pub(crate) fn is_adaptive(&self) -> bool {
+        self.progress.is_some()
+    }
+
+    /// Runs the kernel until every member has covered the step. A group at a time keeps one stiff
+    /// member from holding up many others.
+    #[inline(never)]
+    pub(crate) fn run_substeps<'a>(
+        &mut self,
+        instance: &Instance,
+        step: u64,
+        extent: Extent<'a>,
+        column: &dyn Fn(usize, Place) -> View<'a>,
+    ) {
+        let (slot, place) = self.progress.expect("only such a kernel has substeps");
+        let progress = column(slot, place);
+        progress.fill(extent.len, 0.0);
+        self.run(instance, step, extent, column);
+        for first in (0..extent.len).step_by(GROUP) {
+            let group = Extent {
+                mask: extent.mask.map(|mask| Mask {
+                    bits: mask.bits.skip(first),
+                    marks: &[0],
+                }),
+                ..Extent::all(GROUP.min(extent.len - first))
+            };
+            let progress = &progress.cells::<f64>()[first..][..group.len];
+            while progress.iter().any(|part| part.get() < 1.0) {
+                self.run(instance, step, group, |slot, place| {
+                    column(slot, place).skip(first)
+                });
+            }
+        }
     }
 
     /// Runs the kernel. `column` gives the column of each slot, from its position and its place.

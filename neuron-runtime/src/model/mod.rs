@@ -2,6 +2,7 @@
 
 mod any;
 pub(crate) mod bindings;
+mod clock;
 mod compiled;
 mod definition;
 mod instance;
@@ -10,16 +11,19 @@ pub(crate) mod lookup;
 pub(crate) mod names;
 pub(crate) mod narrow_frame;
 mod one_member;
+mod proxy;
 mod setup;
 mod spike_source;
 
 pub use any::AnyModel;
+pub(crate) use clock::{Cadence, Clock, table_parts};
 pub use compiled::{Compiled, TypedBinding};
 pub(crate) use definition::{Definition, ModelId};
 pub(crate) use instance::Instance;
 pub(crate) use launch::{Extent, Launch, Mask};
 pub use lookup::AnyValue;
 pub(crate) use one_member::OneMember;
+pub use proxy::AsNeurons;
 pub(crate) use setup::{Setup, step_of, whole_steps};
 pub use spike_source::SpikeSource;
 

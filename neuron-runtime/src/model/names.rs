@@ -6,6 +6,7 @@ use std::marker::PhantomData;
 use neuron_contract::Kernel;
 
 use super::compiled::{Compiled, Formula, TypedBinding};
+use super::{AsNeurons, SynapseModel};
 use crate::units::Value;
 
 macro_rules! typed_name {
@@ -67,6 +68,19 @@ typed_name! {
     /// A value of model `M` that is worked out when it is read, and so cannot be set.
     Subexpression<M, T>(Formula)
 }
+
+macro_rules! as_neurons {
+    ($($name:ident)+) => {$(
+        impl<S: SynapseModel, T> $name<S, T> {
+            /// The same name, for the handle that [`as_neurons`](crate::Network::as_neurons) gives.
+            #[must_use]
+            pub fn as_neurons(self) -> $name<AsNeurons<S>, T> {
+                $name(self.0, PhantomData)
+            }
+        }
+    )+};
+}
+as_neurons!(Variable Shared Subexpression);
 
 impl<M, T> Subexpression<M, T> {
     #[doc(hidden)]

@@ -23,12 +23,11 @@ impl Setup {
         step_of(seconds, self.dt)
     }
 
-    /// A time as a number of steps, which is whole if only rounding keeps it from being so.
-    pub(crate) fn in_steps(&self, seconds: f64) -> f64 {
-        let steps = seconds / self.dt;
-        match (steps - steps.round()).abs() <= 1e-9 + 1e-15 * steps.abs() {
-            true => steps.round(),
-            false => steps,
+    /// The step that starts at a time, which must be one that does.
+    pub(crate) fn step_at(&self, seconds: f64, what: &str) -> Result<u64> {
+        match seconds == 0.0 {
+            true => Ok(0),
+            false => self.whole_steps(seconds, what),
         }
     }
 

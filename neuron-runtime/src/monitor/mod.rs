@@ -2,6 +2,8 @@
 
 #[cfg(feature = "io")]
 mod any;
+mod counter;
+mod event_values;
 mod rate;
 mod rewind;
 mod spikes;
@@ -11,6 +13,8 @@ use std::ops::Range;
 
 #[cfg(feature = "io")]
 pub(crate) use any::{AnyMonitor, MonitorKind};
+pub use counter::SpikeCounter;
+pub(crate) use event_values::{EventValues, Inbox};
 pub use rate::RateMonitor;
 pub(crate) use rewind::Followed;
 pub use spikes::SpikeMonitor;
@@ -31,6 +35,7 @@ pub(crate) struct Monitors {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct EventMonitors {
     pub(crate) spikes: Vec<SpikeMonitor>,
+    pub(crate) counters: Vec<SpikeCounter>,
     pub(crate) rates: Vec<RateMonitor>,
 }
 
@@ -81,14 +86,19 @@ impl Monitors {
 
     /// Notes which of those steps have run.
     pub(crate) fn end(&mut self, steps: Range<u64>) {
-        self.events
-            .spikes
-            .iter_mut()
-            .for_each(|monitor| monitor.watch.cover(steps.clone()));
-        self.events
-            .rates
-            .iter_mut()
-            .for_each(|monitor| monitor.watch.cover(steps.clone()));
+        let EventMonitors {
+            spikes,
+            counters,
+            rates,
+        } = &mut self.events;
+        // After a panic no step has run, and the other ranks take no part.
+        if !steps.is_empty() {
+            spikes.iter_mut().for_each(SpikeMonitor::sort_in_values);
+        }
+        (spikes.iter_mut().map(|it| &mut it.watch))
+            .chain(counters.iter_mut().map(|it| &mut it.watch))
+            .chain(rates.iter_mut().map(|it| &mut it.watch))
+            .for_each(|watch| watch.cover(steps.clone()));
         self.states
             .iter_mut()
             .for_each(|monitor| monitor.end(steps.end));
@@ -96,6 +106,14 @@ impl Monitors {
 }
 
 impl EventMonitors {
+    /// Records so many steps in which nothing has run.
+    #[inline]
+    pub(crate) fn record_idle(&mut self, steps: u64) {
+        for monitor in self.rates.iter_mut().filter(|it| it.watch.active) {
+            (monitor.counts).resize(monitor.counts.len() + steps as usize, 0);
+        }
+    }
+
     #[inline]
     pub(crate) fn record(&mut self, history: &[History], steps: Range<u64>) {
         for monitor in self
@@ -106,6 +124,9 @@ impl EventMonitors {
             steps
                 .clone()
                 .for_each(|step| monitor.record(step, monitor.watch.events(history, step)));
+        }
+        for counter in self.counters.iter_mut().filter(|it| it.watch.active) {
+            (steps.clone()).for_each(|step| counter.record(counter.watch.events(history, step)));
         }
         for monitor in self.rates.iter_mut().filter(|monitor| monitor.watch.active) {
             steps.clone().for_each(|step| {
@@ -120,7 +141,6 @@ impl EventMonitors {
 /// Whose events a monitor records, and when it did.
 #[derive(Clone, Debug)]
 pub(crate) struct Watch {
-    #[cfg_attr(not(feature = "io"), allow(dead_code, reason = "only files name it"))]
     pub(crate) population: usize,
     pub(crate) channel: usize,
     pub(crate) neurons: Range<u32>,
@@ -165,7 +185,7 @@ impl Watch {
     }
 }
 
-/// A kind of monitor: [`SpikeMonitor`], [`RateMonitor`] or [`StateMonitor`].
+/// A kind of monitor: [`SpikeMonitor`], [`SpikeCounter`], [`RateMonitor`] or [`StateMonitor`].
 #[expect(private_bounds, reason = "the trait is sealed")]
 pub trait Recording: Sealed {}
 
@@ -218,6 +238,7 @@ macro_rules! recording {
 }
 recording! {
     SpikeMonitor: Spikes, false, events.spikes, watch.active;
+    SpikeCounter: Counts, false, events.counters, watch.active;
     RateMonitor: Rate, false, events.rates, watch.active;
     StateMonitor: State, true, states, active;
 }

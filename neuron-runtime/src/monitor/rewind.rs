@@ -29,8 +29,12 @@ impl Monitors {
         let before = |steps: &[u64]| steps.partition_point(|&step| step < state.step);
         for monitor in &mut self.events.spikes {
             monitor.watch.rewind(state.step);
-            monitor.neurons.truncate(before(&monitor.steps));
-            monitor.steps.truncate(monitor.neurons.len());
+            monitor.truncate(before(&monitor.steps));
+        }
+        for counter in &mut self.events.counters {
+            if (counter.watch.periods.last()).is_some_and(|last| last.end > state.step) {
+                counter.forget();
+            }
         }
         for monitor in &mut self.events.rates {
             monitor.counts.truncate(monitor.watch.rewind(state.step));

@@ -1,6 +1,6 @@
 //! Records each spike.
 
-use super::Watch;
+use super::{EventValues, Watch};
 use crate::error::Result;
 use crate::memory::{Grow, growth};
 use crate::units::{Frequency, Time};
@@ -18,12 +18,14 @@ pub struct SpikeMonitor {
     pub(crate) watch: Watch,
     pub(super) neurons: Vec<u32>,
     pub(super) steps: Vec<u64>,
+    pub(crate) values: Option<EventValues>,
 }
 
 impl SpikeMonitor {
-    pub(crate) fn new(watch: Watch) -> Self {
+    pub(crate) fn new(watch: Watch, values: Option<EventValues>) -> Self {
         Self {
             watch,
+            values,
             neurons: Vec::new(),
             steps: Vec::new(),
         }
@@ -61,6 +63,12 @@ impl SpikeMonitor {
             .map(|&step| Time::from_si(step as f64 * self.watch.dt))
     }
 
+    /// The value that was [recorded with](crate::Network::record_at_spikes) each spike, in SI
+    /// units. `None` if the monitor has no such variable.
+    pub fn values(&self) -> Option<&[f64]> {
+        self.values.as_ref().map(|values| &values.list[..])
+    }
+
     /// The time that it has been recording for, less any pauses.
     pub fn duration(&self) -> Time {
         Time::from_si(self.watch.duration())
@@ -89,6 +97,9 @@ impl SpikeMonitor {
         let room = self
             .most_events(steps)
             .min(MOST_RESERVED.max(self.neuron_count()));
+        if let Some(values) = &mut self.values {
+            values.reserve(room, self.watch.active)?;
+        }
         self.steps.try_grow(room, "times of recorded spikes")?;
         self.neurons.try_grow(room, "neurons of recorded spikes")
     }
@@ -98,6 +109,9 @@ impl SpikeMonitor {
         let most = self.len().saturating_add(self.most_events(steps));
         growth::<u32>(self.neurons.capacity(), most)
             .saturating_add(growth::<u64>(self.steps.capacity(), most))
+            .saturating_add(
+                (self.values.as_ref()).map_or(0, |it| it.growth(self.most_events(steps))),
+            )
     }
 
     #[inline]
@@ -108,9 +122,22 @@ impl SpikeMonitor {
         self.steps.resize(self.neurons.len(), step);
     }
 
+    /// Completes the values of the events that have been recorded.
+    pub(crate) fn sort_in_values(&mut self) {
+        if let Some(values) = &mut self.values {
+            values.sort_in(&self.steps, &self.neurons);
+        }
+    }
+
+    /// Keeps only the first so many events.
+    pub(super) fn truncate(&mut self, len: usize) {
+        self.neurons.truncate(len);
+        self.steps.truncate(len);
+        (self.values.iter_mut()).for_each(|values| values.list.truncate(len));
+    }
+
     pub(super) fn forget(&mut self) {
-        self.neurons.clear();
-        self.steps.clear();
+        self.truncate(0);
         self.watch.periods.clear();
     }
 }

@@ -8,6 +8,7 @@ use crate::cluster::{Call, Ranks};
 use crate::column::{Column, Format, View};
 use crate::error::{Result, ensure};
 use crate::memory::{Grow, growth, try_collect};
+use crate::model::Cadence;
 use crate::state::{Object, State};
 use crate::units::Time;
 
@@ -69,7 +70,7 @@ pub struct StateMonitor {
     pub(crate) unit: String,
     pub(crate) dt: f64,
     pub(crate) active: bool,
-    pub(crate) interval: u64,
+    pub(crate) cadence: Cadence,
     /// As the user gave them.
     indices: Vec<usize>,
     /// As they are now, in the population or the projection.
@@ -77,8 +78,8 @@ pub struct StateMonitor {
     pub(super) steps: Vec<u64>,
     /// One sample after another, and then spare room.
     values: Column,
-    /// The step of the first sample of the segment that is running.
-    due: u64,
+    /// The steps of its cadence that come before the running segment, unless it is paused.
+    passed: Option<u64>,
     ranks: Ranks,
 }
 
@@ -114,7 +115,7 @@ impl StateMonitor {
             unit: unit.name.to_owned(),
             dt: state.setup.dt,
             active: true,
-            interval: interval.transpose()?.unwrap_or(1),
+            cadence: Cadence::Every(interval.transpose()?.unwrap_or(1)),
             members: try_collect(
                 indices.iter().map(|&index| group.start + index as u32),
                 MEMBERS,
@@ -122,7 +123,7 @@ impl StateMonitor {
             indices,
             steps: Vec::new(),
             values: Column::scratch(Format::F64, 0),
-            due: 0,
+            passed: None,
             ranks: state.setup.ranks,
         })
     }
@@ -187,14 +188,11 @@ impl StateMonitor {
     }
 
     pub(super) fn begin(&mut self, steps: Range<u64>) -> Result<()> {
-        self.due = if self.active {
-            steps.start.next_multiple_of(self.interval)
-        } else {
-            u64::MAX
-        };
+        self.passed = self.active.then(|| self.cadence.count_before(steps.start));
         let (width, count) = (
             self.members.len(),
-            steps.end.saturating_sub(self.due).div_ceil(self.interval) as usize,
+            (self.passed).map_or(0, |passed| self.cadence.count_before(steps.end) - passed)
+                as usize,
         );
         let (used, needed) = (
             self.steps.len() * width,
@@ -222,7 +220,7 @@ impl StateMonitor {
     pub(super) fn growth(&self, steps: u64) -> usize {
         let sends = self.active && self.ranks.are_several();
         let samples = if sends {
-            steps.div_ceil(self.interval) as usize
+            steps.div_ceil(self.cadence.least_gap()) as usize
         } else {
             0
         };
@@ -237,22 +235,21 @@ impl StateMonitor {
     /// Where the sample of a step of the running segment goes, if one is due.
     #[inline]
     pub(crate) fn sample_at(&self, step: u64) -> Option<View<'_>> {
-        let since = step
-            .checked_sub(self.due)
-            .filter(|since| since.is_multiple_of(self.interval))?;
-        Some(
-            self.values
-                .view()
-                .skip((self.steps.len() + (since / self.interval) as usize) * self.members.len()),
-        )
+        let count = self.cadence.count_before(step);
+        let since = count
+            .checked_sub(self.passed?)
+            .filter(|_| self.cadence.nth(count) == step)?;
+        Some((self.values.view()).skip((self.steps.len() + since as usize) * self.members.len()))
     }
 
     /// Keeps the samples of the steps before `step`.
     pub(crate) fn end(&mut self, step: u64) {
         let old = self.steps.len();
-        self.steps
-            .extend((self.due..step).step_by(self.interval as usize));
-        self.due = self.due.max(step.next_multiple_of(self.interval));
+        if let Some(passed) = &mut self.passed {
+            let count = self.cadence.count_before(step).max(*passed);
+            (self.steps).extend((*passed..count).map(|count| self.cadence.nth(count)));
+            *passed = count;
+        }
         if self.ranks.are_several() && self.steps.len() > old {
             self.share(old * self.members.len());
         }

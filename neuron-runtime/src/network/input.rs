@@ -35,6 +35,33 @@ impl<R: Real> Network<R> {
         self.inner.set_spikes(source.untyped(), spikes)
     }
 
+    /// Replaces them with spikes that come again and again. Their times count from each multiple
+    /// of `period`.
+    ///
+    /// ```
+    /// # use neuron_runtime::{prelude::*, units::*};
+    /// let mut net = Network::<f64>::builder().build()?;
+    /// let metronome = net.add_spike_source(1, [])?;
+    /// net.set_periodic_spikes(metronome, [(0, 1.0 * ms)], 4.0 * ms)?;
+    /// let spikes = net.record_spikes(metronome)?;
+    /// net.run(10.0 * ms)?;
+    /// assert_eq!(net[spikes].steps(), [10, 50, 90]);
+    /// # Ok::<(), neuron_runtime::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`set_spikes`](Self::set_spikes), and if a time is not within the period, or that is
+    /// no multiple of the source's `dt`.
+    pub fn set_periodic_spikes(
+        &mut self,
+        source: Population<SpikeSource>,
+        spikes: impl IntoIterator<Item = (usize, Time)>,
+        period: Time,
+    ) -> Result<()> {
+        self.inner
+            .set_periodic_spikes(source.untyped(), spikes, period)
+    }
+
     /// Gives each of these neurons Poisson input of its own. It arrives after the step's `on_pre`.
     ///
     /// # Errors

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::handle::{Group, Monitor, Population};
 use crate::model::NeuronModel;
 use crate::model::names::{Event, Readable};
-use crate::monitor::{RateMonitor, Recording, Sampling, SpikeMonitor, StateMonitor};
+use crate::monitor::{RateMonitor, Recording, Sampling, SpikeCounter, SpikeMonitor, StateMonitor};
 use crate::real::Real;
 use crate::units::Value;
 
@@ -34,6 +34,72 @@ impl<R: Real> Network<R> {
     ) -> Result<Monitor<SpikeMonitor>> {
         self.inner
             .record_events(neurons.untyped(), M::SPEC.events[event.0].name)
+    }
+
+    /// Records every spike with the value that a variable or subexpression has then, before the
+    /// reset unless the monitor is [scheduled](Self::schedule) later.
+    ///
+    /// ```
+    /// # use neuron_runtime::{prelude::*, units::*};
+    /// neuron_model! {
+    ///     struct Saw { equations: { dx/dt = 3/second : 1; }, threshold: x > 4, reset: { x = 0; }, }
+    /// }
+    ///
+    /// let mut net = Network::<f64>::builder().dt(1.0 * second).build()?;
+    /// let saw = net.add(Saw::default(), 1)?;
+    /// let (peaks, count) = (net.record_at_spikes(saw, Saw::x)?, net.count_spikes(saw)?);
+    /// net.run(4.0 * second)?;
+    /// assert_eq!(net[peaks].values(), Some(&[6.0, 6.0][..]));
+    /// assert_eq!(net[count].counts(), [2]);
+    /// # Ok::<(), neuron_runtime::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If their model has no threshold.
+    pub fn record_at_spikes<M: NeuronModel, T: Value>(
+        &mut self,
+        neurons: Population<M>,
+        value: impl Readable<M, T>,
+    ) -> Result<Monitor<SpikeMonitor>> {
+        let name = self.name_of(neurons, value)?;
+        self.inner.record_at_spikes(neurons.untyped(), name)
+    }
+
+    /// The same for a custom event.
+    ///
+    /// # Errors
+    /// If the handle is another network's, or a slice is out of range.
+    pub fn record_at_events<M: NeuronModel, T: Value>(
+        &mut self,
+        neurons: Population<M>,
+        event: Event<M>,
+        value: impl Readable<M, T>,
+    ) -> Result<Monitor<SpikeMonitor>> {
+        let name = self.name_of(neurons, value)?;
+        (self.inner).record_at_events(neurons.untyped(), M::SPEC.events[event.0].name, name)
+    }
+
+    /// Counts the spikes of each of these neurons from now on, without keeping them.
+    ///
+    /// # Errors
+    /// If their model has no threshold.
+    pub fn count_spikes<M: NeuronModel>(
+        &mut self,
+        neurons: Population<M>,
+    ) -> Result<Monitor<SpikeCounter>> {
+        self.inner.count_spikes(neurons.untyped())
+    }
+
+    /// The same for a custom event.
+    ///
+    /// # Errors
+    /// If the handle is another network's, or a slice is out of range.
+    pub fn count_events<M: NeuronModel>(
+        &mut self,
+        neurons: Population<M>,
+        event: Event<M>,
+    ) -> Result<Monitor<SpikeCounter>> {
+        (self.inner).count_events(neurons.untyped(), M::SPEC.events[event.0].name)
     }
 
     /// Records the firing rate of these neurons at each step from now on.

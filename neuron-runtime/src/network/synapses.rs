@@ -53,10 +53,7 @@ impl<R: Real> Network<R> {
                 Side::Pre => sources.untyped(),
                 Side::Post => targets.untyped(),
             };
-            self.inner
-                .instance(neurons.into())?
-                .definition
-                .learn(binding);
+            self.inner.definition(neurons.into())?.learn(binding);
         }
         let model = AnyModel::in_precision::<S, R>(model).bound_like(&model);
         let synapses = self

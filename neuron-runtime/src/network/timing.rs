@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::Network;
 use crate::by_name::timing::Part;
 use crate::error::Result;
-use crate::handle::Projection;
+use crate::handle::{Group, Projection};
 use crate::model::SynapseModel;
 use crate::model::names::Pathway;
 use crate::profile::Profile;
@@ -14,6 +14,55 @@ use crate::schedule::When;
 use crate::units::Time;
 
 impl<R: Real> Network<R> {
+    /// Gives a population or projection a time step of its own, which is a multiple of the
+    /// network's. It can be changed between runs. Delays, spikes in flight and refractory periods
+    /// keep their times.
+    ///
+    /// A pathway runs at the steps of the neurons that trigger it, and its delays are rounded to
+    /// those when they are set. Sums and drives run at the steps of their targets.
+    ///
+    /// ```
+    /// # use neuron_runtime::{prelude::*, units::*};
+    /// neuron_model! { struct Tally { equations: { n(t + dt) = n + 1 : 1; }, } }
+    ///
+    /// let mut net = Network::<f64>::builder().dt(0.05 * ms).build()?;
+    /// let slow = net.add(Tally::default(), 1)?;
+    /// net.set_dt(slow, 0.25 * ms)?;
+    /// net.run(1.0 * ms)?;
+    /// net.set_dt(slow, 0.1 * ms)?;
+    /// net.run(1.0 * ms)?;
+    /// assert_eq!(net.values(slow, Tally::n)?, [14.0]);
+    /// # Ok::<(), neuron_runtime::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If `dt` is no multiple of the network's, or the group is a slice, or it has run and its next
+    /// step would start at another time than before.
+    pub fn set_dt(&mut self, group: impl Group, dt: Time) -> Result<()> {
+        self.inner.set_dt(group.erased(), dt)
+    }
+
+    /// The time step of a population or projection.
+    ///
+    /// # Errors
+    /// If the handle is another network's.
+    pub fn dt_of(&self, group: impl Group) -> Result<Time> {
+        self.inner.dt_of(group.erased())
+    }
+
+    /// Has a state monitor, or [an entry of `regularly:`](Part::regular), run at these times
+    /// instead of at its interval.
+    ///
+    /// # Errors
+    /// If the part is neither, or a time is listed twice or is no multiple of the network's `dt`.
+    pub fn run_at(
+        &mut self,
+        part: impl Into<Part>,
+        times: impl IntoIterator<Item = Time>,
+    ) -> Result<()> {
+        self.inner.run_at(part, times)
+    }
+
     /// Moves a [`Part`] of the step, as Brian2's `when` and `order` do. Parts that have the same
     /// place keep their usual order.
     ///

@@ -32,8 +32,7 @@ impl<R: Real> Network<R> {
     /// If the handle is another network's, or a slice is out of range.
     pub fn any_population<M: NeuronModel>(&self, neurons: Population<M>) -> Result<AnyPopulation> {
         self.inner
-            .instance(neurons.untyped().into())?
-            .definition
+            .definition(neurons.untyped().into())?
             .learn_all::<M>();
         Ok(neurons.untyped())
     }
@@ -47,17 +46,10 @@ impl<R: Real> Network<R> {
         synapses: Projection<S>,
     ) -> Result<AnyProjection> {
         let [pre, post] = self.inner.ends(synapses.untyped())?;
+        self.inner.definition(pre.into())?.learn_all::<S::Pre>();
+        self.inner.definition(post.into())?.learn_all::<S::Post>();
         self.inner
-            .instance(pre.into())?
-            .definition
-            .learn_all::<S::Pre>();
-        self.inner
-            .instance(post.into())?
-            .definition
-            .learn_all::<S::Post>();
-        self.inner
-            .instance(synapses.untyped().into())?
-            .definition
+            .definition(synapses.untyped().into())?
             .learn_all::<S>();
         Ok(synapses.untyped())
     }
@@ -69,8 +61,7 @@ impl<R: Real> Network<R> {
         value: impl Readable<G::Model, T>,
     ) -> Result<&'static str> {
         self.inner
-            .instance(group.erased())?
-            .definition
+            .definition(group.erased())?
             .learn(value.__binding());
         Ok(G::Model::SPEC.describe(value.__binding().plain()).0)
     }

@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::axis::{Axis, extent};
 use super::marks::{Frame, Mark};
 use crate::error::{Result, ensure};
+use crate::model::Cadence;
 use crate::monitor::Watch;
 use crate::state::Object;
 use crate::units::Frequency;
@@ -189,7 +190,11 @@ fn traces(states: &StateMonitor, view: &View) -> (Frame, Vec<Mark>) {
     let times = || states.times().map(|time| time.to_si());
     let points = |place: usize| {
         let points = times().zip(states.samples().map(move |sample| sample[place]));
-        with_gaps(points, states.interval as f64 * states.dt, view)
+        let interval = match states.cadence {
+            Cadence::Every(steps) => steps as f64 * states.dt,
+            Cadence::At(_) => f64::INFINITY,
+        };
+        with_gaps(points, interval, view)
     };
     let shown = states
         .indices()

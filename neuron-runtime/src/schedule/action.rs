@@ -5,15 +5,14 @@ use std::ops::Range;
 use neuron_contract::{KernelId, ModelSpec, Statements};
 
 use super::job::Job;
-use crate::model::Instance;
+use crate::model::{Cadence, Instance};
 use crate::state::Object;
 
 /// One entry in the list of what a step does.
 pub(crate) struct Action {
     /// What it is a part of.
     pub(crate) job: Job,
-    /// It runs at each step that is a multiple of this.
-    pub(crate) interval: u64,
+    pub(crate) cadence: Cadence,
     pub(crate) work: Work,
 }
 
@@ -28,6 +27,8 @@ pub(crate) enum Work {
     Kernel { object: Object, kernel: KernelId },
     /// A state monitor takes its sample, if one is due.
     Sample { monitor: usize },
+    /// A spike monitor takes the value of its variable at each event.
+    SampleEvents { monitor: usize },
     /// A summed variable becomes zero.
     Clear {
         population: usize,
@@ -68,8 +69,8 @@ pub(crate) struct Reaction {
     pub(crate) population: usize,
     pub(crate) event: usize,
     pub(crate) kernel: KernelId,
-    /// Whether they run before the threshold, and so for the events of the step before.
-    pub(crate) is_late: bool,
+    /// The age in steps of the events that they run for, which is not 0 before the threshold.
+    pub(crate) lateness: u64,
     /// Whether the event's column of bits is sure to say still where it happened.
     pub(crate) has_bits: bool,
 }

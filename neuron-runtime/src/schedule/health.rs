@@ -190,19 +190,35 @@ impl Watched {
 
 /// The object and column that hold what a kernel of `object` finds at a place, if any do.
 fn stored_at(state: &State, object: Object, place: Place) -> Option<(Object, usize)> {
-    match (place, object) {
-        (Place::Own(column), _) => Some((object, column)),
-        (Place::Port(port), Object::Projection(projection)) => {
-            let synapses = &state.projections[projection];
-            let population = synapses
-                .end(synapses.instance.spec().ports[port].side)
-                .population;
-            match synapses.bindings[port] {
-                Binding::Column(column) => Some((Object::Population(population), column)),
-                Binding::Shared(_) | Binding::Formula(_) => None,
+    let (population, binding) = match (place, object) {
+        (Place::Own(column), Object::Population(index)) => {
+            match &state.populations[index].links[column] {
+                Some(link) => (link.population, link.source),
+                None => return Some((object, column)),
             }
         }
-        _ => None,
+        (Place::Own(column), Object::Projection(index)) => {
+            match state.projections[index].links[column] {
+                Some(source) => source,
+                None => return Some((object, column)),
+            }
+        }
+        (Place::Port(port), Object::Projection(index)) => {
+            let synapses = &state.projections[index];
+            let side = synapses.instance.spec().ports[port].side;
+            (synapses.end(side).population, synapses.bindings[port])
+        }
+        _ => return None,
+    };
+    let Binding::Column(column) = binding else {
+        return None;
+    };
+    match state.behind((population, column)) {
+        None => Some((Object::Population(population), column)),
+        Some((projection, Binding::Column(column))) => {
+            Some((Object::Projection(projection), column))
+        }
+        Some(_) => None,
     }
 }
 

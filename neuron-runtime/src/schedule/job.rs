@@ -6,6 +6,8 @@ use neuron_contract::Side;
 
 use super::phase::{Phase, STEP};
 use super::when::When;
+use crate::model::Cadence;
+use crate::monitor::Monitors;
 use crate::state::{Object, State};
 
 /// One part of a step, as the user sees it.
@@ -15,6 +17,8 @@ pub(crate) enum Job {
     Regular(Object, usize),
     /// A state monitor.
     Sample(usize),
+    /// A spike monitor that records a variable.
+    SampleEvents(usize),
     /// The summed variables of a projection.
     Sums(usize),
     Equations(Object),
@@ -39,7 +43,7 @@ impl Job {
             }
             Self::Threshold(it, _) | Self::Reaction(it, _) => Some(Object::Population(it)),
             Self::Sums(it) | Self::Pathway(it, _) => Some(Object::Projection(it)),
-            Self::Sample(_) | Self::Drive(_) | Self::Pause(_) => None,
+            Self::Sample(_) | Self::SampleEvents(_) | Self::Drive(_) | Self::Pause(_) => None,
         }
     }
 }
@@ -49,17 +53,22 @@ impl Job {
 pub(crate) struct Schedule {
     pub(crate) moved: HashMap<Job, When>,
     pub(crate) inactive: HashSet<Job>,
+    /// The regular statements that run at listed steps.
+    pub(crate) listed: HashMap<Job, Cadence>,
     /// Where the callbacks of the present run wait, in ascending order.
     pub(crate) pauses: Vec<When>,
 }
 
 impl Schedule {
     pub(crate) fn is_usual(&self) -> bool {
-        self.moved.is_empty() && self.inactive.is_empty() && self.pauses.is_empty()
+        self.moved.is_empty()
+            && self.inactive.is_empty()
+            && self.listed.is_empty()
+            && self.pauses.is_empty()
     }
 
-    /// The active jobs of a network that has so many state monitors, in the order in which they run.
-    pub(crate) fn jobs(&self, state: &State, monitors: usize) -> Vec<Job> {
+    /// The active jobs of a network, in the order in which they run.
+    pub(crate) fn jobs(&self, state: &State, monitors: &Monitors) -> Vec<Job> {
         let usual = usual_jobs(state, monitors).filter(|(_, job)| !self.inactive.contains(job));
         let placed = usual.map(|(when, job)| (*self.moved.get(&job).unwrap_or(&when), job));
         let pauses = self.pauses.iter().copied().zip((0..).map(Job::Pause));
@@ -70,11 +79,22 @@ impl Schedule {
 }
 
 /// Every job of a network, with its usual place and in the usual order.
-pub(crate) fn usual_jobs(state: &State, monitors: usize) -> impl Iterator<Item = (When, Job)> {
+pub(crate) fn usual_jobs<'a>(
+    state: &'a State,
+    monitors: &'a Monitors,
+) -> impl Iterator<Item = (When, Job)> {
     STEP.into_iter().flat_map(move |phase| {
         let mut jobs = Vec::new();
         match phase {
-            Phase::Samples => jobs.extend((0..monitors).map(Job::Sample)),
+            Phase::Samples => jobs.extend((0..monitors.states.len()).map(Job::Sample)),
+            Phase::EventSamples => {
+                let spikes = monitors.events.spikes.iter().enumerate();
+                jobs.extend(
+                    spikes.filter_map(|(at, it)| {
+                        it.values.is_some().then_some(Job::SampleEvents(at))
+                    }),
+                );
+            }
             Phase::Drives => jobs.extend((0..state.drives.len()).map(Job::Drive)),
             _ => (state.objects()).for_each(|object| add_jobs(state, phase, object, &mut jobs)),
         }
@@ -84,6 +104,9 @@ pub(crate) fn usual_jobs(state: &State, monitors: usize) -> impl Iterator<Item =
 
 fn add_jobs(state: &State, phase: Phase, object: Object, jobs: &mut Vec<Job>) {
     use Object::{Population, Projection};
+    if matches!(object, Population(index) if state.populations[index].proxy_for.is_some()) {
+        return;
+    }
     let spec = state.instance(object).spec();
     let holds = spec.hold.shared.is_some() || spec.hold.kernel.is_some();
     match (phase, object) {
@@ -93,7 +116,7 @@ fn add_jobs(state: &State, phase: Phase, object: Object, jobs: &mut Vec<Job>) {
         (Phase::NeuronsRegular, Population(_)) | (Phase::SynapsesRegular, Projection(_)) => {
             jobs.extend((0..spec.regular.len()).map(|index| Job::Regular(object, index)));
         }
-        (Phase::Sums, Projection(index)) if spec.summed.is_some() => jobs.push(Job::Sums(index)),
+        (Phase::Sums, Projection(index)) if !spec.sums.is_empty() => jobs.push(Job::Sums(index)),
         (Phase::NeuronEquations, Population(_)) | (Phase::SynapseEquations, Projection(_)) => {
             jobs.push(Job::Equations(object));
         }

@@ -6,6 +6,7 @@
 //! shown through the phases.
 
 mod action;
+mod cadence;
 mod flush;
 pub(crate) mod health;
 mod job;
@@ -21,38 +22,26 @@ pub(crate) use self::order::Order;
 pub(crate) use self::phase::{Phase, STEP};
 pub(crate) use self::sums::add_spare_columns;
 pub use self::when::When;
+use crate::error::Result;
 use crate::state::{Object, State};
 
-/// The work of one step.
-pub(crate) fn actions(state: &State, order: &Order) -> Vec<Action> {
-    let (mut actions, mut sums) = (Vec::new(), sums::work(state, order).into_iter());
+/// The work of one step. All ranks have to call it.
+pub(crate) fn actions(state: &State, order: &Order) -> Result<Vec<Action>> {
+    let (mut actions, mut turns) = (Vec::new(), sums::work(state, order).into_iter());
     for &job in order.jobs() {
         let work = match job {
-            Job::Sums(_) => sums.next().expect("each projection that sums has its work"),
+            Job::Sums(projection) => {
+                let count = state.projections[projection].instance.spec().sums.len();
+                turns.by_ref().take(count).flatten().collect()
+            }
             _ => work_of(state, order, job),
         };
-        let interval = interval_of(state, job);
-        actions.extend(work.into_iter().map(|work| Action {
-            job,
-            interval,
-            work,
-        }));
-    }
-    actions
-}
-
-fn interval_of(state: &State, job: Job) -> u64 {
-    match job {
-        Job::Regular(object, index) => {
-            let instance = state.instance(object);
-            let seconds = instance.spec().regular[index]
-                .interval
-                .value(&instance.env(0));
-            ((seconds / instance.setup.dt).round() as u64).max(1)
+        for work in work {
+            let cadence = cadence::cadence_of(state, order, job, &work)?;
+            actions.push(Action { job, cadence, work });
         }
-        Job::Flush(_) => FLUSH_INTERVAL,
-        _ => 1,
     }
+    Ok(actions)
 }
 
 fn work_of(state: &State, order: &Order, job: Job) -> Vec<Work> {
@@ -62,6 +51,7 @@ fn work_of(state: &State, order: &Order, job: Job) -> Vec<Work> {
         Job::Hold(object) => statements(state, object, StatementsId::Hold),
         Job::Regular(object, index) => statements(state, object, StatementsId::Regular(index)),
         Job::Sample(monitor) => vec![Work::Sample { monitor }],
+        Job::SampleEvents(monitor) => vec![Work::SampleEvents { monitor }],
         Job::Equations(Object::Population(population)) if is_source(population) => Vec::new(),
         Job::Equations(Object::Population(population)) => vec![Work::Update {
             population,
@@ -95,7 +85,11 @@ fn work_of(state: &State, order: &Order, job: Job) -> Vec<Work> {
                     population,
                     event,
                     kernel,
-                    is_late,
+                    lateness: if is_late {
+                        state.clock_of(population).period
+                    } else {
+                        0
+                    },
                     has_bits: !is_late && order.update_detects(state, population),
                 })
             }))

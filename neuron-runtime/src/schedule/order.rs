@@ -3,20 +3,47 @@
 use std::collections::HashMap;
 
 use super::job::{Job, Schedule};
-use crate::error::Result;
+use crate::error::{Result, ensure};
+use crate::model::Cadence;
+use crate::monitor::Monitors;
 use crate::state::{Object, PathwayTiming, State};
 
 /// The active jobs of one network, in the order in which they run.
 pub(crate) struct Order {
     jobs: Vec<Job>,
     positions: HashMap<Job, usize>,
+    /// The jobs whose steps do not follow from the state.
+    pub(super) cadences: HashMap<Job, Cadence>,
 }
 
 impl Order {
-    pub(crate) fn of(schedule: &Schedule, state: &State, monitors: usize) -> Self {
+    pub(crate) fn of(schedule: &Schedule, state: &State, monitors: &Monitors) -> Result<Self> {
         let jobs = schedule.jobs(state, monitors);
         let positions = jobs.iter().copied().zip(0..).collect();
-        Self { jobs, positions }
+        let mut cadences = schedule.listed.clone();
+        let samples = monitors.states.iter().enumerate();
+        cadences.extend(samples.map(|(index, it)| (Job::Sample(index), it.cadence.clone())));
+        let mut order = Self {
+            jobs,
+            positions,
+            cadences,
+        };
+        for (index, monitor) in monitors.events.spikes.iter().enumerate() {
+            let Some(values) = &monitor.values else {
+                continue;
+            };
+            let (job, population) = (Job::SampleEvents(index), monitor.watch.population);
+            let neurons = &state.populations[population];
+            let event = monitor.watch.channel - neurons.first_channel;
+            ensure!(
+                !order.precedes(job, Job::Threshold(population, event)),
+                Unsupported: "`{}` of {} cannot be recorded with its events before those are found: schedule the monitor after the threshold",
+                values.name,
+                neurons.instance.name
+            );
+            (order.cadences).insert(job, Cadence::Every(neurons.instance.clock.period));
+        }
+        Ok(order)
     }
 
     pub(crate) fn jobs(&self) -> &[Job] {
@@ -55,7 +82,7 @@ impl Order {
         };
         let (update, last) = (*own[0], own.iter().copied().max().copied().unwrap_or(0));
         let is_harmless = |job: &Job| match *job {
-            Job::Equations(_) | Job::Threshold(..) | Job::Sample(_) => true,
+            Job::Equations(_) | Job::Threshold(..) | Job::Sample(_) | Job::SampleEvents(_) => true,
             Job::Sums(projection) => {
                 let synapses = &state.projections[projection];
                 synapses.pre.population != population && synapses.post.population != population
@@ -83,7 +110,7 @@ impl Order {
                 match self.is_active(job) {
                     false => PathwayTiming::Off,
                     true if self.precedes(job, Job::Threshold(population, event)) => {
-                        PathwayTiming::Late
+                        PathwayTiming::Late(state.populations[population].instance.clock.period)
                     }
                     true => PathwayTiming::Prompt,
                 }

@@ -21,6 +21,8 @@ pub(crate) enum Phase {
     SynapseEquations,
     /// Events are listed. From here on, others need to know of them.
     Thresholds,
+    /// Spike monitors take the values of their variables.
+    EventSamples,
     /// The pathways that a source's event triggers.
     OnPre,
     Drives,
@@ -33,7 +35,7 @@ pub(crate) enum Phase {
 }
 
 /// One step, in Brian2's order.
-pub(crate) const STEP: [Phase; 16] = [
+pub(crate) const STEP: [Phase; 17] = [
     Phase::NeuronsHold,
     Phase::SynapsesHold,
     Phase::NeuronsRegular,
@@ -44,6 +46,7 @@ pub(crate) const STEP: [Phase; 16] = [
     Phase::NeuronEquations,
     Phase::SynapseEquations,
     Phase::Thresholds,
+    Phase::EventSamples,
     Phase::OnPre,
     Phase::Drives,
     Phase::OnPost,
@@ -61,6 +64,7 @@ impl Phase {
             Self::SumsStart | Self::Sums => When::GROUPS.order(-1),
             Self::NeuronEquations | Self::SynapseEquations => When::GROUPS,
             Self::Thresholds => When::THRESHOLDS,
+            Self::EventSamples => When::THRESHOLDS.order(1),
             Self::OnPre => When::SYNAPSES.order(-1),
             Self::Drives => When::SYNAPSES,
             Self::OnPost => When::SYNAPSES.order(1),

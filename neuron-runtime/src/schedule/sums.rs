@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use neuron_contract::{Access, Binding, Place};
+use neuron_contract::{Access, Binding, KernelId, Place};
 
 use super::action::Work;
 use super::job::Job;
@@ -19,22 +19,30 @@ use crate::state::{Object, State};
 /// its neurons.
 type Terms = BTreeMap<(usize, usize), Vec<(usize, Range<u32>)>>;
 
-/// The projections that sum, by their turns.
-fn summing(order: &Order) -> Vec<usize> {
-    let projections = order.jobs().iter().filter_map(|job| match job {
-        Job::Sums(projection) => Some(*projection),
+/// A projection, and one of its kernels that sum.
+type Turn = (usize, KernelId);
+
+fn turns(state: &State, jobs: impl IntoIterator<Item = Job>) -> Vec<Turn> {
+    let of_job = |job| match job {
+        Job::Sums(it) => Some(
+            state.projections[it]
+                .instance
+                .spec()
+                .sums
+                .iter()
+                .map(move |&kernel| (it, kernel)),
+        ),
         _ => None,
-    });
-    projections.collect()
+    };
+    jobs.into_iter().filter_map(of_job).flatten().collect()
 }
 
-fn terms(state: &State, projections: &[usize]) -> Terms {
+fn terms(state: &State, turns: &[Turn]) -> Terms {
     let mut terms = Terms::new();
-    for (turn, &projection) in projections.iter().enumerate() {
+    for (turn, &(projection, kernel)) in turns.iter().enumerate() {
         let synapses = &state.projections[projection];
         let spec = synapses.instance.spec();
-        let slots = spec.summed.map_or(&[][..], |id| spec.kernels[id].slots);
-        for slot in slots {
+        for slot in spec.kernels[kernel].slots {
             if let (Place::Port(port), Access::Add) = (slot.place, slot.access)
                 && let Binding::Column(column) = synapses.bindings[port]
             {
@@ -47,21 +55,20 @@ fn terms(state: &State, projections: &[usize]) -> Terms {
     terms
 }
 
-/// Whether the sums of any of these projections read a population's column.
-fn is_read_by(state: &State, projections: &[usize], variable: (usize, usize)) -> bool {
-    projections.iter().any(|&projection| {
+/// Whether any of these turns reads a population's column.
+fn is_read_by(state: &State, turns: &[Turn], variable: (usize, usize)) -> bool {
+    turns.iter().any(|&(projection, kernel)| {
         let synapses = &state.projections[projection];
         let spec = synapses.instance.spec();
-        (spec.summed)
-            .is_some_and(|id| synapses.reads(spec.kernels[id], &state.populations, variable))
+        synapses.reads(spec.kernels[kernel], &state.populations, variable)
     })
 }
 
 /// Gives a spare column to each variable that is read while it is being formed.
 pub(crate) fn add_spare_columns(state: &mut State, order: &Order) -> Result<()> {
-    let projections = summing(order);
-    for ((population, column), terms) in terms(state, &projections) {
-        let forming = &projections[terms[0].0..=terms[terms.len() - 1].0];
+    let all = turns(state, order.jobs().iter().copied());
+    for ((population, column), terms) in terms(state, &all) {
+        let forming = &all[terms[0].0..=terms[terms.len() - 1].0];
         if is_read_by(state, forming, (population, column)) {
             state.populations[population].add_spare_column(column)?;
         }
@@ -88,21 +95,20 @@ fn ranges(terms: &[(usize, Range<u32>)]) -> Vec<(Range<u32>, usize, usize)> {
     bounds.windows(2).filter_map(range).collect()
 }
 
-/// What a step does for each projection that sums, in the order of their turns.
+/// What a step does in each turn.
 pub(super) fn work(state: &State, order: &Order) -> Vec<Vec<Work>> {
-    let projections = summing(order);
+    let all = turns(state, order.jobs().iter().copied());
     let is_sum = |job: &Job| matches!(job, Job::Sums(_));
     let from_first = order.jobs().iter().skip_while(|job| !is_sum(job));
-    let together = from_first.take_while(|job| is_sum(job)).count();
-    let lists = || -> Vec<Vec<Work>> { projections.iter().map(|_| Vec::new()).collect() };
+    let together = turns(state, from_first.copied().take_while(is_sum)).len();
+    let lists = || -> Vec<Vec<Work>> { all.iter().map(|_| Vec::new()).collect() };
     let (mut before, mut after) = (lists(), lists());
-    for ((population, column), terms) in terms(state, &projections) {
+    for ((population, column), terms) in terms(state, &all) {
         let formed_in = state.populations[population].sum_column(column);
         for (neurons, first, last) in ranges(&terms) {
             // Clearing together at the start saves the workers a meeting for each variable.
             let must_wait = first >= together
-                || formed_in == column
-                    && is_read_by(state, &projections[..first], (population, column));
+                || formed_in == column && is_read_by(state, &all[..first], (population, column));
             before[if must_wait { first } else { 0 }].push(Work::Clear {
                 population,
                 column: formed_in,
@@ -115,10 +121,9 @@ pub(super) fn work(state: &State, order: &Order) -> Vec<Vec<Work>> {
             }));
         }
     }
-    for ((work, after), &projection) in before.iter_mut().zip(after).zip(&projections) {
+    for ((work, after), &(projection, kernel)) in before.iter_mut().zip(after).zip(&all) {
         let object = Object::Projection(projection);
-        let kernel = state.instance(object).spec().summed;
-        work.extend(kernel.map(|kernel| Work::Kernel { object, kernel }));
+        work.push(Work::Kernel { object, kernel });
         work.extend(after);
     }
     before

@@ -23,11 +23,18 @@ impl Simulation {
                 monitor.object,
                 monitor.name(),
                 monitor.active,
-                monitor.interval,
+                &monitor.cadence,
                 members.finalize(),
             )
         });
-        let states = format!("{:?}", states.collect::<Vec<_>>());
+        let at_events = self.monitors.events.spikes.iter().filter_map(|monitor| {
+            Some((
+                &monitor.values.as_ref()?.name,
+                monitor.watch.channel,
+                &monitor.watch.neurons,
+            ))
+        });
+        let states = format!("{:?}", (Vec::from_iter(states), Vec::from_iter(at_events)));
         let mut sums = fingerprint(&self.state);
         sums.push((
             "the state monitors".into(),

@@ -65,6 +65,12 @@ impl History {
         self.steps.iter_mut().for_each(|events| events.clear());
     }
 
+    /// Makes room for these steps, in place of older ones.
+    #[inline]
+    pub(crate) fn clear_steps(&mut self, steps: Range<u64>) {
+        (steps.take(self.steps.len())).for_each(|step| self.at_mut(step).clear());
+    }
+
     /// The most bytes that it may ask for in so many steps, which is if all neurons spike in each.
     pub(crate) fn growth(&self, steps: u64) -> usize {
         let depth = self.steps.len();

@@ -1,17 +1,21 @@
 //! All that a network holds between runs, without types: what a checkpoint has to keep.
 
+mod clocks;
 mod drive;
+mod given_spikes;
 mod history;
 mod neuron_values;
 mod neurons;
 mod ports;
+mod proxies;
 mod refractory;
 mod synapses;
 
 pub(crate) use drive::DriveState;
+pub(crate) use given_spikes::GivenSpikes;
 pub(crate) use history::History;
 pub(crate) use neurons::{Link, Neurons};
-pub(crate) use ports::{Locality, Owner, Sharing, linked_columns};
+pub(crate) use ports::{Locality, Owner, Sharing, columns_read, linked_columns};
 pub(crate) use synapses::{End, PathwayTiming, Synapses};
 
 use neuron_lanes::random::derive_key;
@@ -93,7 +97,8 @@ impl State {
     pub(crate) fn check_complete(&self) -> Result<()> {
         self.objects()
             .try_for_each(|object| self.instance(object).check_tables())?;
-        self.populations.iter().try_for_each(Neurons::check_links)
+        self.populations.iter().try_for_each(Neurons::check_links)?;
+        (self.projections.iter()).try_for_each(|it| it.check_links(&self.populations))
     }
 
     pub(crate) fn instance(&self, object: Object) -> &Instance {

@@ -47,7 +47,7 @@ impl Neurons {
             return Err(Error::new(ErrorKind::InvalidInput, message));
         }
         if role == Role::LastSpike {
-            (values.to_mut().iter_mut()).for_each(|time| *time = instance.setup.in_steps(*time));
+            (values.to_mut().iter_mut()).for_each(|time| *time = instance.clock.in_steps(*time));
         }
         self.accept_infinities(column, neurons.start as usize, values.iter().copied())?;
         self.instance.keys_used += u64::from(source.draws());

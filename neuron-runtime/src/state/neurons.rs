@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 
 use neuron_contract::{Binding, KernelId, Place, Role};
 
+use super::GivenSpikes;
 use crate::column::{Column, Format, View};
 use crate::error::{Result, ensure};
 use crate::limits::MAX_NEURONS;
@@ -43,8 +44,10 @@ pub(crate) struct Neurons {
     pub(crate) first_channel: usize,
     /// The blocks that workers own, once they are chosen. They start at whole groups.
     pub(crate) tiles: Option<Vec<Range<u32>>>,
-    /// For a spike source, the step and neuron of each spike, in order.
-    pub(crate) given_spikes: Option<Vec<(u64, u32)>>,
+    /// For a spike source, its spikes.
+    pub(crate) given_spikes: Option<GivenSpikes>,
+    /// For a proxy, the projection whose synapses it stands for.
+    pub(crate) proxy_for: Option<usize>,
 }
 
 impl Neurons {
@@ -55,7 +58,7 @@ impl Neurons {
         step: u64,
     ) -> Result<Self> {
         ensure!(len <= MAX_NEURONS, TooLarge: "a population can have {MAX_NEURONS} neurons, not {len}");
-        instance.sizes[0] = len;
+        (instance.sizes[0], instance.added_at) = (len, step);
         let definition = instance.definition.clone();
         let spec = definition.spec();
         let reads_index = spec
@@ -80,6 +83,7 @@ impl Neurons {
             first_channel,
             tiles: None,
             given_spikes: None,
+            proxy_for: None,
         };
 
         if let Some(statements) = spec.initial.shared {
@@ -107,7 +111,11 @@ impl Neurons {
             columns: self
                 .columns
                 .iter()
-                .map(Column::try_clone)
+                .map(|column| match self.proxy_for {
+                    // Nothing in a proxy lasts, and another thread may be filling it for a read.
+                    Some(_) => Column::zeroed(column.format(), column.len()),
+                    None => column.try_clone(),
+                })
                 .collect::<Result<_>>()?,
             spares: self.spares.clone(),
             given_infinity: (self.given_infinity.iter())
@@ -125,10 +133,7 @@ impl Neurons {
     }
 
     pub(crate) fn try_clone(&self) -> Result<Self> {
-        let given_spikes = self
-            .given_spikes
-            .as_deref()
-            .map(|spikes| try_to_vec(spikes, "given spikes"));
+        let given_spikes = self.given_spikes.as_ref().map(GivenSpikes::try_clone);
         Ok(Self {
             tiles: self.tiles.clone(),
             given_spikes: given_spikes.transpose()?,
@@ -177,11 +182,23 @@ impl Neurons {
             step,
             extent,
             #[inline(always)]
-            |_, place| match place {
-                Place::Own(column) => self.columns[column].view().skip(first),
-                _ => self.indices.view().skip(first),
-            },
+            |_, place| self.at(place).skip(first),
         );
+    }
+
+    /// The column that one of its kernels finds at a place.
+    #[inline(always)]
+    pub(crate) fn at(&self, place: Place) -> View<'_> {
+        match place {
+            Place::Own(column) => self.columns[column].view(),
+            _ => self.indices.view(),
+        }
+    }
+
+    /// Whether a kernel writes a linked variable.
+    pub(crate) fn writes_link(&self, kernel: KernelId) -> bool {
+        let kernel = self.instance.spec().kernel(kernel);
+        (kernel.own_columns()).any(|it| self.links[it].is_some() && kernel.writes(Place::Own(it)))
     }
 
     /// The column of bits that say where input to `column` takes effect, unless it always does.

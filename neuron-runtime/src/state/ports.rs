@@ -4,7 +4,7 @@ use neuron_contract::{Access, Binding, KernelSpec, Place, Role, Side, Slot};
 
 use super::{Neurons, Synapses};
 use crate::error::Result;
-use crate::model::bindings::check_writes;
+use crate::model::bindings::{changed_reads, check_writes};
 
 /// How far a piece of work looks beyond the tile that it runs on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -95,9 +95,20 @@ pub(crate) fn linked_columns(
         .collect()
 }
 
-/// One kernel's use of one port.
+/// The population and column of all that a value of neurons is read from and that may change.
+pub(crate) fn columns_read(
+    populations: &[Neurons],
+    population: usize,
+    binding: Binding,
+) -> Vec<(usize, usize)> {
+    let all = origins(populations, population, binding).into_iter();
+    all.map(|origin| (origin.population, origin.column))
+        .collect()
+}
+
+/// One kernel's use of one port or linked variable.
 struct Use<'a> {
-    port: usize,
+    /// A link may lead to any neuron, as the sources of a tile's synapses may be any.
     side: Side,
     slot: &'a Slot<'a>,
     origins: Vec<Origin>,
@@ -109,16 +120,16 @@ impl Use<'_> {
     }
 
     fn is_remote(&self) -> bool {
-        self.origins
-            .iter()
-            .any(|origin| self.side == Side::Pre || origin.linked)
+        // How synapses are stored is chosen before a link that they write has its source.
+        self.side == Side::Pre && self.writes()
+            || (self.origins.iter()).any(|origin| self.side == Side::Pre || origin.linked)
     }
 
     /// Whether this use writes a column that another, different one touches.
     fn disturbs(&self, other: &Self) -> bool {
         let place = |origin: &Origin| (origin.population, origin.column);
         self.writes()
-            && self.port != other.port
+            && self.slot.place != other.slot.place
             && other
                 .origins
                 .iter()
@@ -151,25 +162,48 @@ pub(crate) enum Owner {
 }
 
 impl Synapses {
-    fn uses<'a>(&self, kernel: &KernelSpec<'a>, populations: &[Neurons]) -> Vec<Use<'a>> {
+    fn uses<'a>(&self, slots: &'a [Slot<'a>], populations: &[Neurons]) -> Vec<Use<'a>> {
+        let spec = self.instance.spec();
         let of_slot = |slot: &'a Slot<'a>| {
-            let Place::Port(port) = slot.place else {
-                return None;
+            let (side, source) = match slot.place {
+                Place::Port(port) => {
+                    let side = spec.ports[port].side;
+                    (side, Some((self.end(side).population, self.bindings[port])))
+                }
+                Place::Own(column) if spec.columns[column].role == Role::Linked => {
+                    (Side::Pre, self.links[column])
+                }
+                _ => return None,
             };
-            let side = self.instance.spec().ports[port].side;
-            let origins = origins(populations, self.end(side).population, self.bindings[port]);
+            let origins =
+                source.map(|(population, binding)| origins(populations, population, binding));
             Some(Use {
-                port,
                 side,
                 slot,
-                origins,
+                origins: origins.unwrap_or_default(),
             })
         };
-        kernel.slots.iter().filter_map(of_slot).collect()
+        slots.iter().filter_map(of_slot).collect()
     }
 
-    pub(crate) fn locality(&self, kernel: &KernelSpec<'_>, populations: &[Neurons]) -> Locality {
-        let uses = self.uses(kernel, populations);
+    /// Each population and column that a kernel with these slots touches, and how.
+    pub(crate) fn columns_used(
+        &self,
+        slots: &[Slot<'_>],
+        populations: &[Neurons],
+    ) -> Vec<((usize, usize), Access)> {
+        let of_use = |Use { slot, origins, .. }: Use<'_>| {
+            let access = slot.access;
+            (origins.into_iter()).map(move |it| ((it.population, it.column), access))
+        };
+        self.uses(slots, populations)
+            .into_iter()
+            .flat_map(of_use)
+            .collect()
+    }
+
+    pub(crate) fn locality(&self, slots: &[Slot<'_>], populations: &[Neurons]) -> Locality {
+        let uses = self.uses(slots, populations);
         let of_use = |used: &Use| match used.is_remote() {
             true if used.writes() || uses.iter().any(|other| other.disturbs(used)) => {
                 Locality::Serial
@@ -183,11 +217,11 @@ impl Synapses {
     /// The population and column of whatever a kernel reads beyond its tile.
     pub(crate) fn remote_columns(
         &self,
-        kernel: &KernelSpec<'_>,
+        slots: &[Slot<'_>],
         populations: &[Neurons],
     ) -> Vec<(usize, usize)> {
         let uses = self
-            .uses(kernel, populations)
+            .uses(slots, populations)
             .into_iter()
             .filter(Use::is_remote);
         uses.flat_map(|used| used.origins)
@@ -202,7 +236,7 @@ impl Synapses {
         populations: &[Neurons],
         (population, column): (usize, usize),
     ) -> bool {
-        let uses = self.uses(kernel, populations).into_iter();
+        let uses = self.uses(kernel.slots, populations).into_iter();
         (uses.filter(|used| used.slot.access != Access::Add))
             .flat_map(|used| used.origins)
             .any(|origin| (origin.population, origin.column) == (population, column))
@@ -214,11 +248,11 @@ impl Synapses {
             .spec()
             .kernels
             .iter()
-            .any(|kernel| self.locality(kernel, populations) == Locality::Serial)
+            .any(|kernel| self.locality(kernel.slots, populations) == Locality::Serial)
     }
 
     pub(crate) fn sharing(&self, kernel: &KernelSpec<'_>, populations: &[Neurons]) -> Sharing {
-        let uses = self.uses(kernel, populations);
+        let uses = self.uses(kernel.slots, populations);
         let ordered = |used: &&Use| {
             used.slot.access == Access::Write || uses.iter().any(|other| other.disturbs(used))
         };
@@ -231,7 +265,7 @@ impl Synapses {
     }
 
     pub(crate) fn owner(&self, kernel: &KernelSpec<'_>, populations: &[Neurons]) -> Owner {
-        let uses = self.uses(kernel, populations);
+        let uses = self.uses(kernel.slots, populations);
         let elsewhere = |written: &Use, other: &Use| {
             written.side != other.side || other.origins.iter().any(|origin| origin.linked)
         };
@@ -253,19 +287,36 @@ impl Synapses {
     pub(super) fn check_bindings(&self, populations: &[Neurons]) -> Result<()> {
         let spec = self.instance.spec();
         for kernel in spec.kernels {
-            let uses = self.uses(kernel, populations);
+            let uses = self.uses(kernel.slots, populations);
             // How the synapses are stored depends on where a linked variable leads.
             for origin in uses.iter().flat_map(|used| &used.origins) {
                 populations[origin.population].check_link(origin.column)?;
             }
         }
-        let population = |side| self.end(side).population;
-        let owner = |side| populations[population(side)].instance.name.as_str();
-        check_writes(spec, owner, |port| {
-            let population = population(spec.ports[port].side);
-            let origins = origins(populations, population, self.bindings[port]).into_iter();
-            let origins = origins.filter(|origin| origin.matters);
-            (origins.map(|origin| (origin.population, origin.column))).collect()
+        let owner = |side| {
+            populations[self.end(side).population]
+                .instance
+                .name
+                .as_str()
+        };
+        check_writes(spec, owner, |port| self.variables_behind(port, populations))
+    }
+
+    /// The ports that a kernel reads only after writes that change them, each with those written.
+    pub(crate) fn changed_reads(
+        &self,
+        kernel: &KernelSpec<'_>,
+        populations: &[Neurons],
+    ) -> Vec<(usize, Vec<usize>)> {
+        changed_reads(self.instance.spec(), kernel, |port| {
+            self.variables_behind(port, populations)
         })
+    }
+
+    fn variables_behind(&self, port: usize, populations: &[Neurons]) -> Vec<(usize, usize)> {
+        let population = self.end(self.instance.spec().ports[port].side).population;
+        let origins = origins(populations, population, self.bindings[port]).into_iter();
+        let origins = origins.filter(|origin| origin.matters);
+        (origins.map(|origin| (origin.population, origin.column))).collect()
     }
 }

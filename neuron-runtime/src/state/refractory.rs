@@ -26,7 +26,7 @@ impl Neurons {
         };
         spec.events.first().filter(|event| event.name == "spike")?;
         Some(FixedPeriod {
-            steps: (instance.setup.step_of(period.value(&instance.env(0))))
+            steps: (instance.clock.step_of(period.value(&instance.env(0))))
                 .clamp(0.0, MAX_STEPS as f64),
             gate: spec.column_of(Role::NotRefractory)?,
             last_spike: spec.column_of(Role::LastSpike)?,
@@ -34,7 +34,7 @@ impl Neurons {
     }
 
     /// Makes neurons refractory again whose period has grown since the last run, and calls `visit`
-    /// with each refractory neuron and the step at which it recovers.
+    /// with each refractory neuron and the step of its own clock at which it recovers.
     pub(crate) fn renew_refractory(
         &self,
         period: FixedPeriod,
@@ -46,14 +46,14 @@ impl Neurons {
         for neuron in neurons {
             let spiked = self.columns[period.last_spike].get(neuron as usize);
             // Before the first spike, `lastspike` is only 1e4 s in the past.
-            let has_spiked = spiked * self.instance.setup.dt >= -9e3;
+            let has_spiked = spiked * self.instance.clock.dt >= -9e3;
             // A time that the user has set may lie between two steps.
             let end = if has_spiked {
                 (spiked + period.steps - 1e-3).ceil()
             } else {
                 0.0
             };
-            if end > step as f64 || !is_set(words, neuron as usize) {
+            if end > self.instance.clock.count_at(step) as f64 || !is_set(words, neuron as usize) {
                 set_bit(words, neuron as usize, false);
                 visit(neuron, end as u64);
             }

@@ -8,7 +8,7 @@ use super::Neurons;
 use crate::cluster::Call;
 use crate::column::Column;
 use crate::connectivity::Bundle;
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::model::Instance;
 use crate::model::bindings::find_trigger;
 
@@ -24,8 +24,9 @@ pub(crate) struct End {
 pub(crate) enum PathwayTiming {
     /// After the threshold that triggers it.
     Prompt,
-    /// Before that threshold, so that it learns of each event a step later.
-    Late,
+    /// Before that threshold, so that it learns of each event at the next of the neurons' steps,
+    /// which is so many of the network's later.
+    Late(u64),
     /// Never. It has heard no event since `listens_from`, and those under way have stood still.
     Off,
 }
@@ -38,6 +39,9 @@ pub(crate) struct Synapses {
     pub(crate) post: End,
     /// What each port is bound to.
     pub(crate) bindings: Vec<Binding>,
+    /// For each column that is linked, the population and the value that it shows. Each synapse has
+    /// its neuron there in a column of its own.
+    pub(crate) links: Vec<Option<(usize, Binding)>>,
     /// For each pathway, the position of its event in [`State::history`](super::State::history).
     pub(crate) channels: Vec<usize>,
     /// For each pathway, the delay in steps if all synapses have the same.
@@ -59,7 +63,9 @@ impl Synapses {
         step: u64,
     ) -> Result<Self> {
         instance.sizes = [0, pre.neurons.len(), post.neurons.len()];
+        instance.added_at = step;
         let mut synapses = Self {
+            links: vec![None; instance.spec().columns.len()],
             delays: vec![Some(0); instance.spec().pathways.len()],
             timings: vec![PathwayTiming::Prompt; instance.spec().pathways.len()],
             instance,
@@ -103,6 +109,7 @@ impl Synapses {
             pre: self.pre.clone(),
             post: self.post.clone(),
             bindings: self.bindings.clone(),
+            links: self.links.clone(),
             channels: self.channels.clone(),
             delays: vec![Some(0); self.delays.len()],
             timings: self.timings.clone(),
@@ -113,7 +120,10 @@ impl Synapses {
 
     /// The steps that pass before a pathway learns of an event.
     pub(crate) fn lateness(&self, pathway: usize) -> u64 {
-        (self.timings[pathway] == PathwayTiming::Late).into()
+        match self.timings[pathway] {
+            PathwayTiming::Late(steps) => steps,
+            PathwayTiming::Prompt | PathwayTiming::Off => 0,
+        }
     }
 
     fn channel(&self, pathway: &PathwaySpec, populations: &[Neurons]) -> Result<usize> {
@@ -132,6 +142,32 @@ impl Synapses {
             self.instance.given_infinity[column] =
                 self.instance.setup.ranks.any(Call::Build, found);
         }
+    }
+
+    /// Refuses a linked variable that does not lead every synapse to a neuron. All ranks have to
+    /// call it.
+    pub(crate) fn check_link(&self, column: usize, populations: &[Neurons]) -> Result<()> {
+        let Some(index) = self.instance.spec().link_index(column) else {
+            return Ok(());
+        };
+        let is_whole = self.links[column].is_some_and(|(population, _)| {
+            let mut indices = self
+                .bundles
+                .iter()
+                .flat_map(|it| it.columns[index].slice::<i32>());
+            indices.all(|&it| it >= 1 && it as usize <= populations[population].len)
+        });
+        ensure!(
+            self.instance.setup.ranks.all(Call::Read, is_whole),
+            "the linked variable `{}` of {} has no source, or none for its newer synapses: give it with `link` first",
+            self.instance.spec().columns[column].name,
+            self.instance.name
+        );
+        Ok(())
+    }
+
+    pub(crate) fn check_links(&self, populations: &[Neurons]) -> Result<()> {
+        (0..self.links.len()).try_for_each(|column| self.check_link(column, populations))
     }
 
     /// The synapses of all ranks.
@@ -170,6 +206,25 @@ impl Synapses {
             }
         }
         (self.is_primary(pathway) && !adds.is_empty()).then_some(adds)
+    }
+
+    /// Calls `visit` with each synapse of a bundle, and its delay on a pathway in steps.
+    pub(crate) fn each_delay(
+        &self,
+        bundle: &Bundle,
+        pathway: usize,
+        mut visit: impl FnMut(usize, u32),
+    ) {
+        match (self.delays[pathway], &bundle.paths[pathway].delays) {
+            (Some(delay), _) => (0..bundle.len).for_each(|synapse| visit(synapse, delay)),
+            (None, Some(held)) => (0..)
+                .zip(held)
+                .for_each(|(synapse, &delay)| visit(synapse, delay)),
+            (None, None) => {
+                let rows = &bundle.sparse().rows;
+                (rows.neurons()).for_each(|source| rows.each_delay(source, 0, &mut visit));
+            }
+        }
     }
 
     /// The shortest and the longest delay of a pathway, in steps.

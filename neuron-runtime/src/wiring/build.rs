@@ -48,7 +48,7 @@ impl Synapses {
             "{name} has no `on_pre` or other pathway, so it cannot have a delay"
         );
         if let Some(Source::Constant(seconds)) = connect.delay {
-            self.delay_steps(seconds)?;
+            self.delay_steps(seconds, 1)?;
         }
         let generator = Generator::new(
             connect,
@@ -88,13 +88,12 @@ impl Synapses {
             };
             self.install(bundles)?;
         }
-        match &connect.delay {
-            Some(delay) => {
-                let delays = self.make_delays(delay, site.team)?;
-                self.install_delays(0, delays, false, site.team)
-            }
-            None => Ok(()),
+        if let Some(delay) = &connect.delay {
+            let delays = self.make_delays(0, delay, site)?;
+            self.install_delays(0, delays, false, site.team)?;
         }
+        // Delays put the synapses of a row in another order, without their columns.
+        self.fill_bookkeeping(None)
     }
 
     /// Refuses a rule before the work starts, if even the least that it takes is too much.
@@ -128,7 +127,7 @@ impl Synapses {
         let len = self.instance.setup.ranks.sum(Call::Build, held);
         ensure!(len <= MAX_SYNAPSES, TooLarge: "a projection can have {MAX_SYNAPSES} synapses, not {len}");
         (self.instance.sizes[0], self.bundles) = (len, bundles);
-        self.count_degrees(None)
+        Ok(())
     }
 
     /// Whether this many synapses, with one delay and no repeats, are best stored as bits.

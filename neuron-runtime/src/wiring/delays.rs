@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
+use super::Site;
 use crate::cluster::Call;
 use crate::connectivity::{Bundle, Carried, Path, Sparse, Wiring, select};
 use crate::error::{Result, ensure};
@@ -20,9 +21,10 @@ pub(crate) enum NewDelays {
 }
 
 impl Synapses {
+    /// A delay in steps, rounded to a multiple of `period`.
     #[inline]
-    pub(super) fn delay_steps(&self, seconds: f64) -> Result<u32> {
-        let steps = nearest_step(seconds, self.instance.setup.dt);
+    pub(super) fn delay_steps(&self, seconds: f64, period: u32) -> Result<u32> {
+        let steps = nearest_step(seconds, self.instance.setup.dt, period);
         ensure!(
             seconds >= 0.0,
             "a delay must not be negative, but is {seconds} s"
@@ -34,12 +36,23 @@ impl Synapses {
         Ok(steps)
     }
 
-    /// Works out and checks delays, but changes nothing.
-    pub(crate) fn make_delays(&self, source: &Source<'_>, team: &Team) -> Result<NewDelays> {
+    /// Works out and checks delays, but changes nothing. As in Brian2, they are rounded to the
+    /// steps of the neurons that trigger the pathway.
+    pub(crate) fn make_delays(
+        &self,
+        pathway: usize,
+        source: &Source<'_>,
+        site: Site<'_>,
+    ) -> Result<NewDelays> {
+        let trigger = self
+            .end(self.instance.spec().pathways[pathway].side)
+            .population;
+        let period = site.populations[trigger].instance.clock.period;
+        let (period, team) = (u32::try_from(period).unwrap_or(u32::MAX), site.team);
         if let Source::Constant(seconds) = source {
             self.check_same_values("the delay", source)?;
             source.check("the delay", 0, "synapses")?;
-            return self.delay_steps(*seconds).map(NewDelays::Same);
+            return self.delay_steps(*seconds, period).map(NewDelays::Same);
         }
         let zeros = self
             .bundles
@@ -53,16 +66,17 @@ impl Synapses {
         let outputs = each.iter_mut().map(Vec::as_mut_slice).collect();
         self.produce(source, "the delay", team, outputs, &|values, delays| {
             let dt = self.instance.setup.dt;
+            let longest = (MAX_DELAY_STEPS / period as usize * period as usize) as f64 * dt;
             // Testing them all first, without a branch, lets both loops use vectors.
             if !values.iter().fold(true, |fine, &seconds| {
-                fine & (seconds >= 0.0) & (seconds <= MAX_DELAY_STEPS as f64 * dt)
+                fine & (seconds >= 0.0) & (seconds <= longest)
             }) {
                 values
                     .iter()
-                    .try_for_each(|&seconds| self.delay_steps(seconds).map(drop))?;
+                    .try_for_each(|&seconds| self.delay_steps(seconds, period).map(drop))?;
             }
             for (delay, &seconds) in delays.iter_mut().zip(values) {
-                *delay = nearest_step(seconds, dt);
+                *delay = nearest_step(seconds, dt, period);
             }
             Ok(())
         })?;
@@ -120,6 +134,7 @@ impl Synapses {
             (path.delays, path.delay_bounds, path.route) = (delays, delay_bounds, OnceLock::new());
         }
         self.delays[pathway] = same;
+        self.copy_delays();
         self.instance.keys_used += 1;
         Ok(())
     }
@@ -153,8 +168,8 @@ impl Synapses {
 }
 
 #[inline]
-fn nearest_step(seconds: f64, dt: f64) -> u32 {
-    (seconds / dt + 0.5) as u32
+fn nearest_step(seconds: f64, dt: f64, period: u32) -> u32 {
+    ((seconds / (dt * f64::from(period)) + 0.5) as u32).saturating_mul(period)
 }
 
 pub(super) fn bounds(delays: &[u32]) -> Option<(u32, u32)> {

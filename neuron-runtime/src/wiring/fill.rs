@@ -38,7 +38,7 @@ impl Synapses {
         }?;
         if role == Role::LastUpdate {
             let times = columns.iter_mut().flat_map(Column::slice_mut::<f64>);
-            times.for_each(|time| *time = self.instance.setup.in_steps(*time));
+            times.for_each(|time| *time = self.instance.clock.in_steps(*time));
         }
         self.bundles
             .iter_mut()

@@ -148,7 +148,7 @@ impl Synapses {
         self.install(bundles)?;
         let same = |delays: &Delays| matches!(delays, Delays::Same(_)).then(|| delays.of(0));
         (self.delays, self.listens_from) = (list.delays.iter().map(same).collect(), site.step);
-        Ok(())
+        self.fill_bookkeeping(None)
     }
 
     /// The bundle of these `members` of a list, which are ascending.

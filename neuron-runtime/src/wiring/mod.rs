@@ -4,8 +4,8 @@
 //! user sees, does not. Synapses from a list keep the list's order. Those from a rule are ordered
 //! by source, then target, then delay.
 
+mod bookkeeping;
 mod build;
-mod degrees;
 mod delays;
 mod edit;
 mod fill;

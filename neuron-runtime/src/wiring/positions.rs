@@ -151,18 +151,9 @@ impl Synapses {
         }
         let mut delays = try_zeros(self.held(), "delays")?;
         for (bundle, positions) in self.bundles.iter().zip(positions) {
-            let mut put = |synapse: usize, delay| delays[positions[synapse] as usize] = delay;
-            match &bundle.paths[pathway].delays {
-                Some(held) => held
-                    .iter()
-                    .enumerate()
-                    .for_each(|(synapse, &delay)| put(synapse, delay)),
-                None => {
-                    let rows = &bundle.sparse().rows;
-                    rows.neurons()
-                        .for_each(|source| rows.each_delay(source, 0, &mut put));
-                }
-            }
+            self.each_delay(bundle, pathway, |synapse, delay| {
+                delays[positions[synapse] as usize] = delay
+            });
         }
         Ok(delays)
     }

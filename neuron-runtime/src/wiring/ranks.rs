@@ -33,10 +33,14 @@ impl Synapses {
                 pairs.hash(hasher);
             }
         })?;
+        self.ensure_distributable(populations)
+    }
+
+    pub(crate) fn ensure_distributable(&self, populations: &[Neurons]) -> Result<()> {
         ensure!(
             !(self.instance.setup.ranks.are_several() && self.is_serial(populations)),
-            Unsupported: "{} cannot be distributed: it writes to its source neurons, or reads from other \
-             neurons a variable that it also writes, and those neurons may be on another rank",
+            Unsupported: "{} cannot be distributed: it writes to its source neurons or through a link, or reads \
+             from other neurons a variable that it also writes, and those neurons may be on another rank",
             self.instance.name
         );
         Ok(())

@@ -24,14 +24,16 @@ const TILES_PER_THREAD: usize = 3;
 /// A rough guess at the nanoseconds that one step takes for one neuron or synapse of a model.
 pub(crate) fn work_of(instance: &Instance) -> f64 {
     let spec = instance.spec();
-    let each_step = [spec.hold.kernel, spec.summed, spec.update]
+    let each_step = [spec.hold.kernel, spec.update]
         .into_iter()
-        .flatten();
+        .flatten()
+        .chain(spec.sums.iter().copied());
     let gathering = if spec.ports.is_empty() { 0.15 } else { 1.5 };
     let events = 10.0 * instance.setup.dt * spec.pathways.len() as f64;
     each_step
         .map(|kernel| gathering + 0.04 * f64::from(spec.kernels[kernel].cost))
         .sum::<f64>()
+        / instance.clock.period as f64
         + events
 }
 

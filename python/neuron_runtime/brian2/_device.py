@@ -84,9 +84,10 @@ class Device(Standalone):
         self._engines.clear()
         self._warned.clear()
 
-    def forget_engines(self) -> None:
-        """Has the next run build its engine anew."""
-        self._engines.clear()
+    def abandon_runs(self) -> None:
+        """Keeps the engines, but none of their state. The same synapses need not be sent again."""
+        for engine, _ in self._engines.values():
+            engine.ledger.abandon()
 
     def get_value(self, var: Any, access_data: bool = True) -> Any:
         """The values of a variable."""

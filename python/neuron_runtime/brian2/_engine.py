@@ -14,6 +14,7 @@ from ._internals import PAIR_VARIABLES, delays, event_list, exponents
 from ._state import mirrors
 from ._state.monitors import LatestEvents, Recorder
 from ._translation import Blueprint, Draft
+from ._translation.draft import Link
 from ._translation.scope import kept_by_engine
 
 
@@ -36,13 +37,13 @@ class Engine:
         self._pairs: list[mirrors.Pairs] = []
         self._told: dict[object, object] = {}
         self.draws = bool(blueprint.drives)
-        # Synapses can bind to a linked variable only once it has its source.
-        for are_synapses in (False, True):
-            drafts = [it for it in blueprint.drafts.values() if bool(it.ends) == are_synapses]
-            for draft in drafts:
-                self._add(blueprint, draft)
-            for draft in drafts:
-                self._mirror(draft)
+        # Synapses can bind to a linked variable only once it has its source, of either kind.
+        drafts = sorted(blueprint.drafts.values(), key=lambda it: bool(it.ends))
+        links = [(draft, it) for draft in drafts for it in draft.links.values() if it.source]
+        for draft in drafts:
+            self._add(blueprint, draft)
+            self._mirror(draft)
+            links = [it for it in links if not self._link(*it)]
         self._add_parts(blueprint)
 
     def fits(self, blueprint: Blueprint, threads: int | None) -> bool:
@@ -53,7 +54,7 @@ class Engine:
 
     def _neurons(self, draft: Draft, members: range) -> Population:
         neurons = self.groups[draft.group.name]
-        assert isinstance(neurons, Population)
+        neurons = self.net.as_neurons(neurons) if isinstance(neurons, Projection) else neurons
         return neurons[members.start : members.stop]
 
     def _add(self, blueprint: Blueprint, draft: Draft) -> None:
@@ -74,6 +75,7 @@ class Engine:
             self.groups[group.name] = synapses
             self._pairs.append(mirrors.Pairs(variables, self.net, synapses, starts))
             self.ledger.with_brian2.append(self._pairs[-1])
+        self.net.set_dt(self.groups[group.name], Quantity(float(group.clock.dt_), SECOND))
 
     def _mirror(self, draft: Draft) -> None:
         net, ours, mirrored = self.net, self.groups[draft.group.name], self.ledger.with_brian2
@@ -88,16 +90,22 @@ class Engine:
         for name in kept_by_engine(draft.group):
             variable = draft.group.variables[name]
             if isinstance(ours, Population):
-                mirrored.append(mirrors.Bookkeeping(variable, net, ours))
+                mirrored.append(mirrors.Bookkeeping(variable, net, ours, name))
             elif draft.pathways:
                 mirrored.append(mirrors.SynapseVariable(variable, net, ours, name, True))
-        for link in draft.links.values():
-            if link.source is None:
-                mirrored.append(mirrors.Copy(link, net, ours))
-            else:
-                theirs = self.groups[link.source[0].group.name]
-                assert isinstance(ours, Population) and isinstance(theirs, Population)
-                net.link(ours, link.name, theirs, link.source[1].name, link.indices)
+        for variable, name in draft.readings.items():
+            mirrored.append(mirrors.Reading(variable, net, ours, name))
+        mirrored += [mirrors.Copy(it, net, ours) for it in draft.links.values() if not it.source]
+
+    def _link(self, draft: Draft, link: Link) -> bool:
+        """Gives a link its source, if both groups have been added."""
+        assert link.source is not None
+        home, column = link.source
+        if not {draft.group.name, home.group.name} <= self.groups.keys():
+            return False
+        theirs = self._neurons(home, range(home.size))
+        self.net.link(self.groups[draft.group.name], link.name, theirs, column.name, link.indices)
+        return True
 
     def _add_parts(self, blueprint: Blueprint) -> None:
         net, mirrored = self.net, self.ledger.with_brian2
@@ -162,25 +170,31 @@ class Engine:
             for name in ("neuron_index", "spike_time", "period")
         )
         length = round(period[0] / dt) if period[0] / dt < 2**31 else 0
-        contents = (mirrors.checksum(i, times), length and steps)
+        contents = (mirrors.checksum(i, times), length)
         if not self._is_news(("spikes", generator.name), contents) and not has_jumped:
             return
-        first, end = (steps_before(it * self.net.dt, dt) for it in (steps.start, steps.stop))
-        due = ((times + 1e-3 * dt) / dt).astype(np.int64)
-        if length:
-            starts = np.arange(first // length, end // length + 1) * length
-            i, due = np.tile(i, len(starts)), np.add.outer(starts, due).ravel()
-        source, coming = self.groups[generator.name], due >= first
+        source, due = self.groups[generator.name], ((times + 1e-3 * dt) / dt).astype(np.int64)
         assert isinstance(source, Population)
-        self.net.set_spikes(source, i[coming], Quantity(due[coming] * dt, SECOND))
+        if length:
+            due, period = Quantity(due % length * dt, SECOND), Quantity(length * dt, SECOND)
+            self.net.set_periodic_spikes(source, i, due, period)
+        else:
+            coming = due >= steps_before(steps.start * self.net.dt, dt)
+            self.net.set_spikes(source, i[coming], Quantity(due[coming] * dt, SECOND))
 
     def _send_schedule(self, blueprint: Blueprint) -> None:
         """Puts everything in one slot, in the order in which Brian2 has sorted its objects."""
+        for each, times in blueprint.listed.items():
+            if self._is_news(("times", each.name), mirrors.checksum(times)):
+                own = self.recorders[each.name].placed if each.name in self.recorders else {}
+                parts = [self.parts[each.name]] if each.name in self.parts else []
+                for ours in [*map(Part, own.values()), *parts]:
+                    self.net.run_at(ours, Quantity(times, SECOND))
         for place, each in enumerate(blueprint.objects):
             recorder, part = self.recorders.get(each.name), self.parts.get(each.name)
             if (recorder or part) and self._is_news(("place", each.name), (place, each.active)):
-                for ours in recorder.states.values() if recorder else ():
-                    self.net.schedule(ours, "start", place)
+                for monitor in recorder.placed.values() if recorder else ():
+                    self.net.schedule(monitor, "start", place)
                 if recorder is not None:
                     recorder.set_active(each.active)
                 if part is not None:

@@ -20,6 +20,11 @@ OWN_INDICES = ("_idx", "_sub_idx")
 SCALAR_INDEX = "0"
 END_INDICES = {"_presynaptic_idx": "pre", "_postsynaptic_idx": "post"}
 PAIR_VARIABLES = {"pre": "_synaptic_pre", "post": "_synaptic_post"}
+# For each option of a `gsl` method, the variable that it adds, and our name for that count.
+SUBSTEP_COUNTS = {
+    "save_step_count": ("_step_count", "substeps"),
+    "save_failed_steps": ("_failed_steps", "failed_substeps"),
+}
 
 
 def exponents(dimension: Any) -> Exponents:

@@ -148,7 +148,7 @@ class Run:
     def _note_times(self, outcome: RunReport) -> None:
         parts = [*self._engine.parts.items()]
         for name, recorder in self._engine.recorders.items():
-            parts += [(name, it) for it in recorder.states.values()]  # type: ignore[misc]
+            parts += [(name, it) for it in recorder.placed.values()]  # type: ignore[misc]
         for name, part in parts:
             self._spent[name] += self._net.time_of(outcome, part)
 

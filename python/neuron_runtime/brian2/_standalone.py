@@ -17,6 +17,7 @@ from brian2.core.namespace import get_local_namespace
 from brian2.core.variables import VariableView
 from brian2.devices.device import RuntimeDevice
 
+from ._connection import Connection
 from ._internals import fill_queue
 from ._state.arrays import Arrays, Queue
 from ._tape import Tape, usable_names
@@ -62,10 +63,6 @@ def _assign(_: Any, how: str, target: _Target, *given: Any, **named: Any) -> Non
     getattr(VariableView, how).original_function(target.view(), *given, **named)
 
 
-def _connect(synapses: Any, *given: Any, **named: Any) -> None:
-    brian2.Synapses.connect.original_function(synapses, *given, **named)
-
-
 def _empty(queue: Queue) -> None:
     queue.recall = None
     fill_queue(queue, [[]])
@@ -84,7 +81,7 @@ class Standalone(RuntimeDevice, abc.ABC):  # type: ignore[misc]
         return dict(vars(self))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
+        self.__dict__ = state
 
     @abc.abstractmethod
     def run_now(self, net: Any, duration: Any, namespace: Any, options: dict[str, Any]) -> None:
@@ -95,8 +92,8 @@ class Standalone(RuntimeDevice, abc.ABC):  # type: ignore[misc]
         """Seeds all random numbers."""
 
     @abc.abstractmethod
-    def forget_engines(self) -> None:
-        """Drops whatever was kept of earlier runs."""
+    def abandon_runs(self) -> None:
+        """Drops the state that earlier runs have left with the engines."""
 
     def reinit(self) -> None:
         """Starts a new tape."""
@@ -156,7 +153,9 @@ class Standalone(RuntimeDevice, abc.ABC):  # type: ignore[misc]
         names = self._names(
             get_local_namespace(level=level + 2) if namespace is None else namespace
         )
-        self._tape.call(_connect, synapses, *given, namespace=names, **named)
+        self._tape.call(
+            Connection(not self.build_on_run), synapses, *given, namespace=names, **named
+        )
 
     def apply_run_args(self) -> None:
         """Has `run_args` applied at this point of the script, and not just before its first run."""
@@ -237,7 +236,7 @@ class Standalone(RuntimeDevice, abc.ABC):  # type: ignore[misc]
             self.arrays.catch_up()
             return
         self.arrays.pending = None
-        self.forget_engines()
+        self.abandon_runs()
         self._tape.replay(run_args)
 
 

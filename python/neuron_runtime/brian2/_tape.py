@@ -22,7 +22,7 @@ from ._state.arrays import has_owner
 _MOST_BYTES = 1 << 20
 
 
-class _Stored:
+class Stored:
     """An array in a temporary file."""
 
     def __init__(self, array: Any) -> None:
@@ -31,19 +31,20 @@ class _Stored:
         np.save(self._file, np.asarray(array))
 
     def load(self) -> Any:
+        """The array."""
         self._file.seek(0)
         array = np.load(self._file)
         return array if self._unit.is_dimensionless else brian2.Quantity(array, dim=self._unit)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _Stored, (self.load(),)
+        return Stored, (self.load(),)
 
 
 class _Subject:
     """A weak reference. A pickle has the subject itself, which the copy then holds."""
 
     def __init__(self, subject: Any, is_held: bool = False) -> None:
-        self.get = (lambda: subject) if is_held else weakref.ref(subject)
+        self.get: Callable[[], Any] = (lambda: subject) if is_held else weakref.ref(subject)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _Subject, (self.get(), True)
@@ -57,12 +58,12 @@ def _kept(value: Any) -> Any:
     if isinstance(value, VariableView):
         value = value[:]
     if isinstance(value, np.ndarray):
-        return _Stored(value) if value.nbytes > _MOST_BYTES else value.copy()
+        return Stored(value) if value.nbytes > _MOST_BYTES else value.copy()
     return list(value) if isinstance(value, list) else value
 
 
 def _loaded(value: Any) -> Any:
-    return value.load() if isinstance(value, _Stored) else value
+    return value.load() if isinstance(value, Stored) else value
 
 
 def _is_brian2s(name: str, function: object) -> bool:

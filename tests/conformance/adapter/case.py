@@ -96,6 +96,8 @@ class Case(TypedDict):
     synapses: NotRequired[list[Synapses]]
     record: Record
     brian_target: NotRequired[str]
+    variation: NotRequired[int]
+    """The seed of `random_models.variations`, for a case that runs on our Brian2 device."""
 
 
 class Spikes(TypedDict):

@@ -1,5 +1,9 @@
-"""Runs a folder of cases in Brian2: python -m random_models.brian2_runner CASES OUT."""
+"""Runs a folder of cases in Brian2: python -m random_models.brian2_runner CASES OUT [THREADS].
 
+With a number of threads, they run on our Brian2 device.
+"""
+
+import importlib
 import json
 import sys
 from collections.abc import Mapping
@@ -11,7 +15,9 @@ import brian2
 import numpy as np
 from brian2.codegen.generators.numpy_generator import NumpyCodeGenerator
 
-from adapter.case import Case, Group, Model, Result, Synapses
+from adapter.case import Case, Group, Model, Result, Source, Synapses
+
+from .variations import Variations
 
 BrianObject = Any
 
@@ -23,10 +29,9 @@ class Runner:
         self._case = case
         self._dt = brian2.defaultclock.dt = case["dt"] * brian2.second
         self._objects: dict[str, BrianObject] = {}
+        self._variations = Variations(case, case["variation"]) if "variation" in case else None
         for source in case.get("sources", []):
-            self._objects[source["name"]] = brian2.SpikeGeneratorGroup(
-                source["n"], source["indices"], source["steps"] * self._dt, name=self._next_name()
-            )
+            self._objects[source["name"]] = self._source(source)
         for group in case["groups"]:
             self._objects[group["name"]] = self._prepared(self._group(group), group)
         for synapses in case.get("synapses", []):
@@ -35,17 +40,40 @@ class Runner:
     def run(self) -> Result:
         """Runs the case."""
         record = self._case["record"]
-        spikes = {name: brian2.SpikeMonitor(self._objects[name]) for name in record["spikes"]}
+        at_spikes: dict[str, list[str]] = {name: [] for name in record["spikes"]}
+        if self._variations:
+            glia, recorded = self._variations.glia()
+            self._objects |= glia
+            record["states"] |= recorded
+            at_spikes = {
+                name: record["states"].get(name, [])[:2] for name in [*at_spikes, "cells", "pools"]
+            }
+        spikes = {
+            name: brian2.SpikeMonitor(self._objects[name], variables, name=f"spikes_{name}")
+            for name, variables in at_spikes.items()
+        }
         # Every step is recorded: a slower monitor would round the time of a table by its own `dt`.
         states = {
-            name: brian2.StateMonitor(self._objects[name], variables, True, order=1)
+            name: brian2.StateMonitor(
+                self._objects[name], variables, True, order=1, name=f"trace_{name}"
+            )
             for name, variables in record["states"].items()
         }
         network = brian2.Network(self._objects, spikes, states)
-        network.run(self._case["steps"] * self._dt, namespace={})
+        if self._variations:
+            self._variations.move(network)
+            self._variations.run(network)
+        else:
+            network.run(self._case["steps"] * self._dt, namespace={})
         result: Result = {"spikes": {}, "states": {}}
         for name, monitor in spikes.items():
-            steps = np.rint(monitor.t / self._dt).astype(int)
+            # Variations have clocks that take half steps.
+            steps = np.rint(monitor.t / self._dt * (2 if self._variations else 1)).astype(int)
+            if at_spikes[name]:
+                values = {it: monitor.variables[it].get_value() for it in at_spikes[name]}
+                result["states"][f"{name} at spikes"] = {
+                    variable: [it.astype(float).tolist()] for variable, it in values.items()
+                }
             result["spikes"][name] = {"i": monitor.i[:].tolist(), "step": steps.tolist()}
         for name, monitor in states.items():
             result["states"][name] = {
@@ -61,12 +89,29 @@ class Runner:
         """Brian2 runs objects in the order of their names, which must be that of the case."""
         return f"object{len(self._objects):03}"
 
+    def _clock(self, spec: Model | None = None) -> BrianObject:
+        return self._variations.clock(spec) if self._variations else brian2.defaultclock
+
+    def _source(self, spec: Source) -> BrianObject:
+        period = self._variations.period() if self._variations else 0 * self._dt
+        i, times = np.array(spec["indices"], int), spec["steps"] * self._dt
+        kept = times < period - 4 * self._dt if period else np.full(len(i), True)
+        return brian2.SpikeGeneratorGroup(
+            spec["n"],
+            i[kept],
+            times[kept],
+            period=period,
+            clock=self._clock(),
+            name=self._next_name(),
+        )
+
     def _group(self, spec: Group) -> BrianObject:
         events = spec.get("events", {})
         group = brian2.NeuronGroup(
             spec["n"],
             spec["equations"],
             events={name: event["condition"] for name, event in events.items()},
+            clock=self._clock(spec),
             name=self._next_name(),
             namespace=_namespace(spec),
             **_given(spec, "method", "threshold", "reset", "refractory"),
@@ -80,6 +125,7 @@ class Runner:
             self._part(spec["pre"], spec.get("pre_range")),
             self._part(spec["post"], spec.get("post_range")),
             spec.get("equations"),
+            clock=self._clock(spec),
             name=self._next_name(),
             namespace=_namespace(spec),
             **_given(spec, "method", "on_pre", "on_post"),
@@ -119,7 +165,11 @@ def _namespace(spec: Model) -> dict[str, object]:
     return names
 
 
-def _run_file(case: Path, out: Path) -> None:
+def _run_file(case: Path, out: Path, threads: int | None) -> None:
+    if threads is not None:
+        importlib.import_module("neuron_runtime.brian2")
+        brian2.set_device("neuron_runtime", threads=threads, fallback=False)
+        brian2.get_device().reinit()
     brian2.BrianLogger.log_level_error()
     brian2.prefs.codegen.target = "numpy"
     # A loop over each step's events keeps their order, as Cython would, with nothing to compile.
@@ -131,13 +181,13 @@ def _run_file(case: Path, out: Path) -> None:
     (out / case.name).write_text(json.dumps(result))
 
 
-def main(cases: Path, out: Path) -> None:
+def main(cases: Path, out: Path, threads: int | None) -> None:
     """Writes `out/NAME.json` for each `cases/NAME.json`."""
     out.mkdir(parents=True, exist_ok=True)
     paths = sorted(cases.glob("*.json"))
     with ProcessPoolExecutor() as pool:
-        list(pool.map(_run_file, paths, [out] * len(paths)))
+        list(pool.map(_run_file, paths, [out] * len(paths), [threads] * len(paths)))
 
 
 if __name__ == "__main__":
-    main(*map(Path, sys.argv[1:]))
+    main(Path(sys.argv[1]), Path(sys.argv[2]), int(sys.argv[3]) if sys.argv[3:] else None)

@@ -27,6 +27,7 @@ def _parse() -> argparse.Namespace:
     add("--first", type=int, default=0, help="the seed of the first model (default 0)")
     add("--count", type=int, default=200, help="how many models (default 200)")
     add("--threads", type=int, nargs="+", default=[1, 2], help="counts to run on (default 1 2)")
+    add("--device", action="store_true", help="vary clocks, order and more, on our Brian2 device")
     add("--runner", type=Path, help="a script that takes CASES OUT, in place of our Brian2 runner")
     add("--feature", action="append", default=[], help="a cargo feature of the harness crate")
     add("--folder", type=Path, default=target_folder() / "random-models", help="for all files")
@@ -37,11 +38,11 @@ def _parse() -> argparse.Namespace:
     return options
 
 
-def _write_cases(folder: Path, seeds: Iterable[int]) -> list[Path]:
+def _write_cases(folder: Path, seeds: Iterable[int], is_varied: bool) -> list[Path]:
     """Names each case by its content too, so that an answer is never taken for another's."""
     paths = []
     for seed in seeds:
-        text = json.dumps(random_case(seed))
+        text = json.dumps({**random_case(seed), **({"variation": seed} if is_varied else {})})
         paths.append(folder / f"seed{seed}_{hashlib.sha256(text.encode()).hexdigest()[:8]}.json")
         paths[-1].write_text(text)
     return paths
@@ -60,10 +61,14 @@ def _ask_brian2(cases: list[Path], folder: Path, runner: Path | None) -> Path:
         questions = _emptied(folder / "questions")
         for case in missing:
             shutil.copy(case, questions)
-        script = [runner.resolve()] if runner else ["-m", f"{__package__}.brian2_runner"]
-        command = [sys.executable, *map(str, [*script, questions, answers])]
-        subprocess.run(command, cwd=Path(__file__).parents[1], check=True)
+        _run_script(runner, questions, answers)
     return answers
+
+
+def _run_script(runner: Path | None, *arguments: object) -> None:
+    script = [runner.resolve()] if runner else ["-m", f"{__package__}.brian2_runner"]
+    command = [sys.executable, *map(str, [*script, *arguments])]
+    subprocess.run(command, cwd=Path(__file__).parents[1], check=True)
 
 
 def _read(path: Path) -> Result:
@@ -90,12 +95,15 @@ def main() -> int:
     options = _parse()
     folder = options.folder.resolve()
     seeds = range(options.first, options.first + options.count)
-    cases = _write_cases(_emptied(folder / "random-cases"), seeds)
+    cases = _write_cases(_emptied(folder / "random-cases"), seeds, options.device)
     results = {threads: folder / f"results-{threads}" for threads in options.threads}
     try:
         answers = _ask_brian2(cases, folder, options.runner)
         for threads, out in results.items():
-            run_cases(folder / "random-cases", out, threads, options.feature, options.models)
+            if options.device:
+                _run_script(None, folder / "random-cases", out, threads)
+            else:
+                run_cases(folder / "random-cases", out, threads, options.feature, options.models)
     except subprocess.CalledProcessError:
         print(f"the runner failed: does {sys.executable} have Brian2?", file=sys.stderr)
         return 1

@@ -33,6 +33,15 @@ neuron_model! {
     }
 }
 
+neuron_model! {
+    struct Adapting {
+        equations: { dv/dt = -v/ms : volt; },
+        method: gsl,
+        tolerances: { v = 1e-3*mV; },
+        regularly: [{ every: 2*ms, condition: i < 3, statements: { v = 0*mV; }, }],
+    }
+}
+
 neuron_model! { struct Singular { equations: { dv/dt = 1/ms : 1; }, } }
 neuron_model! { struct Linear { equations: { dv/dt = -v/ms : 1; }, } }
 
@@ -94,6 +103,7 @@ fn models_print_as_they_did_in_version_1() {
     describe!(Electrical<N, N>, Direct<N, N>, Sigmoidal<N, N>, Stdp<N, N>, TsodyksMarkram<N, N>);
     describe!(ConductanceKick<N, N>, CurrentKick<N, N>, GradedChemical<N, N>, Linsker<N, N>);
     describe!(GradualActivation<N, N>, Diffusion<N, N>, StdpCurrent<N, N>);
+    describe!(Adapting);
 
     // Models may be added to the fixture, but none of it may change.
     let pinned = include_str!("../../fixtures/outlines.txt");

@@ -84,7 +84,7 @@ fn truncated_and_altered_files_are_refused() -> Outcome {
         &resealed([body, b"more", trailer].concat()),
         "more after its last part",
     );
-    bench.refuses(&[&good[..8], &[4], &good[9..]].concat(), "version 4");
+    bench.refuses(&[&good[..8], &[200], &good[9..]].concat(), "version 200");
 
     let missing = bench
         .rig

@@ -42,11 +42,16 @@ fn version_3_has_the_events_of_the_last_step() -> Outcome {
 }
 
 #[test]
+fn version_4_has_clocks() -> Outcome {
+    resumes("version-4-f32.checkpoint", |time| time, 24)
+}
+
+#[test]
 fn what_is_written_is_the_newest_version() -> Outcome {
     let (mut net, file) = (stamps()?.0, tempfile::NamedTempFile::new()?);
     net.run(1.45 * ms)?;
     net.store_to(file.path())?;
-    let newest = fixture("version-3-f32.checkpoint");
+    let newest = fixture("version-4-f32.checkpoint");
     // A fixture is written once, and never again.
     if std::env::var_os("UPDATE_SNAPSHOTS").is_some() && !std::fs::exists(&newest)? {
         std::fs::copy(file.path(), &newest)?;

@@ -5,6 +5,7 @@ mod by_hand;
 mod compiled;
 mod deliveries;
 mod expressions;
+mod features;
 mod kernels;
 mod memory;
 mod mistakes;

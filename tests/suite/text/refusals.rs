@@ -245,7 +245,7 @@ fn a_far_link_of_a_chain_depends_only_on_what_it_reads() -> Outcome {
     let model = synapse(&[
         ("post", "x : 1\nseen : 1"),
         ("equations", "w : 1"),
-        ("on_pre", "x += 1; w = seen"),
+        ("on_pre", "w = seen; x += 1; w += seen"),
     ]);
     let (mut net, rule) = (network(), Connect::one_to_one());
     let cells = net.add(&cell, 1)?;
@@ -253,6 +253,6 @@ fn a_far_link_of_a_chain_depends_only_on_what_it_reads() -> Outcome {
     assert_refused(stale, "depend on the same");
     let synapses = net.connect(cells, cells, &model.bind("seen", "s19")?, &rule)?;
     net.run(1.0 * ms)?;
-    assert_eq!(net.read(synapses, "w")?, [19.0]);
+    assert_eq!(net.read(synapses, "w")?, [38.0]);
     Ok(())
 }

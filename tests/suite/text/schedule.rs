@@ -197,7 +197,7 @@ fn unusual_orders_and_callbacks_hold_on_threads_and_ranks() {
 #[test]
 fn a_part_that_is_off_does_nothing_and_its_spikes_wait() -> Outcome {
     let usual = shuffled(0);
-    for off in 0..PARTS.len() {
+    for (off, name) in PARTS.iter().enumerate() {
         let mut ring = Ring::new(on_threads::<f64>(2))?;
         for (steps, is_on) in [(11.0, true), (4.0, false), (5.0, false), (20.0, true)] {
             ring.net.set_active(ring.parts[off].clone(), is_on)?;
@@ -208,7 +208,7 @@ fn a_part_that_is_off_does_nothing_and_its_spikes_wait() -> Outcome {
         let expected = plain_ring(&usual, |part, step| {
             part != off || !(11..20).contains(&step)
         });
-        assert!(ring.outcome()? == expected, "{}", PARTS[off]);
+        assert!(ring.outcome()? == expected, "{name}");
     }
     Ok(())
 }

@@ -71,7 +71,7 @@ impl Checker<'_> {
         for &(ast::Declaration { name, unit, .. }, value) in equations {
             let shape = self.shape(unit, Prefixes::Refused);
             let subject = format!("the summed equation of `{}`", name.text);
-            let refused = [Input::Noise, Input::EventDriven, Input::Summed];
+            let refused = [Input::Noise, Input::EventDriven];
             let value = self.right_side(value, shape, &subject, &refused);
             if let Some(port) = self.summed_port(name, shape) {
                 self.model.ports[port].written = true;
@@ -90,9 +90,9 @@ impl Checker<'_> {
             _ => None,
         };
         let message = match port {
-            Some((ExprKind::Port(_), declared)) if declared.ty != Type::Real => {
+            Some((ExprKind::Port(_), declared)) if declared.ty == Type::Boolean => {
                 format!(
-                    "`{text}` is {}, but only real numbers can be summed",
+                    "`{text}` is {}, but only numbers can be summed",
                     declared.spelling()
                 )
             }
@@ -121,10 +121,18 @@ impl Checker<'_> {
         self.model.refractory = ast.refractory.as_ref().map(|value| self.refractory(value));
         self.events();
         self.pathways();
-        for ast::Regular { every, statements } in &ast.regularly {
+        for ast::Regular {
+            every,
+            condition,
+            statements,
+        } in &ast.regularly
+        {
             let refused = [Input::Individual, Input::Changing];
             let interval = self.right_side(every, Some(Shape::TIME), "the interval", &refused);
-            let statements = self.block(statements, Occasion::Interval);
+            let statements = Block {
+                condition: (condition.as_ref()).map(|it| self.condition(it, "the condition")),
+                ..self.block(statements, Occasion::Interval)
+            };
             self.model.regular.push(Regular {
                 interval,
                 statements,
@@ -214,20 +222,24 @@ impl Checker<'_> {
         condition: &ast::Expr,
         statements: &[ast::Statement],
     ) {
-        let checked = self
-            .operand(condition)
-            .and_then(|operand| self.truth(operand, subject));
-        let checked = checked.and_then(|value| self.admit(value, subject, &[Input::Noise]));
-        let condition = checked.map_or_else(
-            || placeholder(Type::Boolean, &condition.location),
-            |value| value.expr,
-        );
+        let condition = self.condition(condition, subject);
         let statements = self.block(statements, Occasion::Event);
         self.model.events.push(Event {
             name,
             condition,
             statements,
         });
+    }
+
+    fn condition(&mut self, condition: &ast::Expr, subject: &str) -> Expr {
+        let checked = self
+            .operand(condition)
+            .and_then(|operand| self.truth(operand, subject));
+        let checked = checked.and_then(|value| self.admit(value, subject, &[Input::Noise]));
+        checked.map_or_else(
+            || placeholder(Type::Boolean, &condition.location),
+            |value| value.expr,
+        )
     }
 
     fn pathways(&mut self) {

@@ -139,7 +139,6 @@ impl<'a> Checker<'a> {
         let word = &equation.declaration.name;
         if let (Form::Subexpression(value), true) = (&equation.form, flags.contains(&Flag::Summed))
         {
-            self.summed_ports.insert(word.text.clone());
             return declared.summed.push((&equation.declaration, value));
         }
         let meaning = self.names.get(&word.text);

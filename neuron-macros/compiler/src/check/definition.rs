@@ -106,8 +106,12 @@ impl Lines<'_> {
         }
         for regular in &ast.regularly {
             self.add("every", &self.printer.expr(&regular.every));
+            if let Some(condition) = &regular.condition {
+                self.add("where", &self.printer.expr(condition));
+            }
             self.statements("regularly", &regular.statements);
         }
+        self.statements("tolerance", &ast.tolerances);
     }
 }
 

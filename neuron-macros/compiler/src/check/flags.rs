@@ -47,14 +47,10 @@ impl Flag {
         let subexpression = matches!(form, Form::Subexpression(_));
         let changing = matches!(form, Form::Derivative(_) | Form::Map(_));
         match self {
-            Self::Constant => (variable, "variables without an equation"),
+            Self::Constant | Self::Linked => (variable, "variables without an equation"),
             Self::Shared => (
                 !changing,
                 "subexpressions and variables without an equation",
-            ),
-            Self::Linked => (
-                variable && !synapse,
-                "a neuron's variables without an equation",
             ),
             Self::ConstantOverDt => (subexpression, "subexpressions"),
             Self::Summed => (

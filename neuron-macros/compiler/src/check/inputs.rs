@@ -27,8 +27,6 @@ pub(super) enum Input {
     Noise,
     EventDriven,
     ClockDriven,
-    /// A port that this model sums into.
-    Summed,
     /// What is supplied only for a run, after the start values.
     Late,
 }
@@ -50,7 +48,6 @@ impl Input {
             Self::ClockDriven => {
                 "that changes at every step, so there is no exact solution between events"
             }
-            Self::Summed => "that is summed at the same time",
             Self::Late => "that has no value before the first run",
         }
     }
@@ -192,9 +189,6 @@ impl Checker<'_> {
                 let port = &model.ports[*index];
                 let name = super::names::suffixed(&port.name.text, port.side);
                 summary.note(&[Runtime, State, Individual, Changing], &name, at);
-                if self.summed_ports.contains(&name) {
-                    summary.note(&[Summed], &name, at);
-                }
             }
             ExprKind::Special(special) => {
                 let name = SPECIALS
@@ -275,6 +269,8 @@ fn special_inputs(special: Special) -> &'static [Input] {
         Special::I | Special::J | Special::Incoming | Special::Outgoing => {
             &[Runtime, State, Individual]
         }
+        Special::Substeps | Special::FailedSubsteps => &[Runtime, State, Individual, Changing],
+        Special::Multisynaptic | Special::Delay => &[Runtime, State, Individual],
         Special::LastSpike | Special::NotRefractory | Special::LastUpdate => {
             &[Runtime, State, Individual, Changing]
         }

@@ -63,6 +63,7 @@ pub(crate) fn check(
     checker.summed(&declared.summed);
     checker.behaviour();
     checker.methods();
+    checker.tolerances();
     let Checker {
         mut model, untyped, ..
     } = checker;
@@ -81,8 +82,6 @@ struct Checker<'a> {
     untyped: HashSet<String>,
     /// What the model defines.
     names: HashMap<String, Meaning>,
-    /// The ports that `(summed)` equations set, with their suffixes.
-    summed_ports: HashSet<String>,
     /// The arguments of the current function, or the temporaries of the current block.
     locals: HashMap<String, Local>,
     /// One for each of the model's functions.
@@ -108,7 +107,6 @@ impl<'a> Checker<'a> {
             model,
             untyped: HashSet::new(),
             names: HashMap::new(),
-            summed_ports: HashSet::new(),
             locals: HashMap::new(),
             signatures: Vec::new(),
             subexpression_inputs: Vec::new(),
@@ -158,6 +156,8 @@ fn empty_model(input: &Input, kind: ModelKind) -> Model {
         events: Vec::new(),
         pathways: Vec::new(),
         methods: Methods::Automatic,
+        tolerances: Vec::new(),
+        sets_refractoriness: false,
         sites: 0,
         definition: String::new(),
     }

@@ -39,7 +39,7 @@ pub(super) struct Signature {
     pub inputs: Summary,
 }
 
-pub(super) const SPECIALS: [(&str, Special, Shape); 13] = [
+pub(super) const SPECIALS: [(&str, Special, Shape); 17] = [
     ("t", Special::Time, Shape::TIME),
     ("dt", Special::Dt, Shape::TIME),
     ("t_in_timesteps", Special::Step, Shape::INTEGER),
@@ -50,6 +50,14 @@ pub(super) const SPECIALS: [(&str, Special, Shape); 13] = [
     ("N_post", Special::PostSize, Shape::INTEGER),
     ("N_incoming", Special::Incoming, Shape::INTEGER),
     ("N_outgoing", Special::Outgoing, Shape::INTEGER),
+    (
+        "multisynaptic_index",
+        Special::Multisynaptic,
+        Shape::INTEGER,
+    ),
+    ("substeps", Special::Substeps, Shape::INTEGER),
+    ("failed_substeps", Special::FailedSubsteps, Shape::INTEGER),
+    ("delay", Special::Delay, Shape::TIME),
     ("lastspike", Special::LastSpike, Shape::TIME),
     ("not_refractory", Special::NotRefractory, Shape::BOOLEAN),
     ("lastupdate", Special::LastUpdate, Shape::TIME),
@@ -69,8 +77,14 @@ impl Checker<'_> {
         let refractory = self.ast.refractory.is_some();
         let available = match special {
             Special::J | Special::PreSize | Special::PostSize => self.is_synapse(),
-            Special::Incoming | Special::Outgoing | Special::LastUpdate => {
-                self.is_synapse() && self.origin != Origin::Expression
+            Special::Incoming
+            | Special::Outgoing
+            | Special::LastUpdate
+            | Special::Multisynaptic => self.is_synapse() && self.origin != Origin::Expression,
+            Special::Substeps | Special::FailedSubsteps => !self.is_synapse() && self.adapts_step(),
+            Special::Delay => {
+                let ast = self.ast;
+                ast.on_pre.is_some() || ast.on_post.is_some() || !ast.pathways.is_empty()
             }
             Special::LastSpike => refractory || self.ast.threshold.is_some(),
             Special::NotRefractory => refractory,
@@ -92,6 +106,8 @@ impl Checker<'_> {
                     .flat_map(|equation| &equation.flags);
                 flags.any(|flag| flag.text == "event-driven")
             }
+            Some((Special::Multisynaptic | Special::Delay, _)) => false,
+            Some((Special::Substeps | Special::FailedSubsteps, _)) => false,
             Some(_) => true,
             None => is_noise(name) || matches!(name, "True" | "False"),
         }
@@ -197,7 +213,8 @@ impl Checker<'_> {
                 return format!("did you mean `{pre}`?");
             }
             _ if self.origin == Origin::Expression => return self.hint_outside_models(name),
-            "delay" if synapse => "a model cannot read its delays, which belong to the projection",
+            "delay" if synapse => "it exists only with `on_pre:` or another pathway",
+            "substeps" | "failed_substeps" if !synapse => "it exists only with `method: rkf45`",
             "not_refractory" if !synapse => "it exists only with `refractory:`",
             "lastspike" if !synapse => "it exists only with `threshold:` or `refractory:`",
             _ if super::calls::builtin_names().any(|builtin| builtin == name) => {

@@ -5,7 +5,9 @@ use super::inputs::{Input, Summary};
 use super::names::{Local, Meaning};
 use super::spelling::name;
 use super::typed::{Shape, Typed};
-use crate::model::{Arithmetic, Block, Expr, ExprKind, Role, Statement, Target, Type, Update};
+use crate::model::{
+    Arithmetic, Block, Expr, ExprKind, Role, Special, Statement, Target, Type, Update,
+};
 use crate::suggest;
 use crate::syntax::ast::{self, Binary, Word};
 
@@ -42,7 +44,8 @@ impl Checker<'_> {
         };
         for (position, statement) in statements.iter().enumerate() {
             draft.shared_follows = last_shared.is_some_and(|last| position < last);
-            if self.names.contains_key(&statement.target.text) {
+            let name = &statement.target.text;
+            if self.names.contains_key(name) || self.settable_special(name).is_some() {
                 self.assign(statement, &mut draft);
             } else {
                 self.assign_temporary(statement, &mut draft);
@@ -69,12 +72,18 @@ impl Checker<'_> {
         matches!(value.expr.kind, ExprKind::Variable(index) if self.model.variables[index].shared)
     }
 
+    fn settable_special(&self, name: &str) -> Option<(Special, Shape)> {
+        use Special::{LastSpike, LastUpdate, NotRefractory};
+        (self.special(name)).filter(|it| matches!(it.0, LastSpike | NotRefractory | LastUpdate))
+    }
+
     fn assign(&mut self, statement: &ast::Statement, draft: &mut Draft) -> Option<()> {
         let (word, shared) = (&statement.target, self.is_shared(&statement.target.text));
         let (target, shape) = self
             .writable(word, draft)
             .or_else(|| self.expr(&statement.value).and(None))?;
         let update = match statement.operator {
+            _ if matches!(target, Target::Special(_)) => Update::Set,
             Some(Arithmetic::Add) if shape.ty == Type::Real => Update::Add,
             Some(Arithmetic::Subtract) if shape.ty == Type::Real => Update::Subtract,
             _ => Update::Set,
@@ -153,7 +162,12 @@ impl Checker<'_> {
     }
 
     fn writable(&mut self, word: &Word, draft: &Draft) -> Option<(Target, Shape)> {
-        let objection = match self.names.get(&word.text)? {
+        let Some(meaning) = self.names.get(&word.text) else {
+            let (special, shape) = self.settable_special(&word.text)?;
+            self.model.sets_refractoriness |= special != Special::LastUpdate;
+            return Some((Target::Special(special), shape));
+        };
+        let objection = match meaning {
             Meaning::Faulty => return None,
             Meaning::Table(_) => "it is a table",
             Meaning::Function(_) => "it is a function",
@@ -185,7 +199,9 @@ impl Checker<'_> {
         let variable = &self.model.variables[index];
         match variable.role {
             Role::Constant if draft.occasion != Occasion::Start => Some("it is `(constant)`"),
-            Role::Linked => Some("it is `(linked)`, and only shows a variable of other neurons"),
+            Role::Linked if draft.occasion == Occasion::Start => {
+                Some("it is `(linked)`, and leads nowhere before the first run")
+            }
             Role::Held => Some("it is a subexpression"),
             _ if variable.shared && draft.occasion == Occasion::Event => {
                 Some("it is `(shared)`, so only `regularly:` and `initial:` can set it")
@@ -199,7 +215,7 @@ impl Checker<'_> {
 
     fn assign_temporary(&mut self, statement: &ast::Statement, draft: &mut Draft) {
         let word = &statement.target;
-        if self.is_reserved(&word.text) || self.special(&word.text).is_some() {
+        if self.is_reserved(&word.text) {
             let message = format!("cannot assign to `{}`: the simulator sets it", word.text);
             return self.errors.error(&word.location, message);
         }

@@ -92,13 +92,14 @@ fn slot(slot: &Slot) -> TokenStream {
         Place::PortOpen(position) => numbered(quote!(PortOpen), position),
         place => quote::ToTokens::into_token_stream(variant(place)),
     };
-    let (kind, access, read_after) = (variant(slot.kind), variant(slot.access), &slot.read_after);
+    let (kind, access) = (variant(slot.kind), variant(slot.access));
+    let (read_after, read_before) = (&slot.read_after, &slot.read_before);
     quote! {
         __p::Slot {
             place: __p::Place::#place,
             kind: __p::Kind::#kind,
             access: __p::Access::#access,
-            read_after: &[#(#read_after),*],
+            read_after: &[#(#read_after),*], read_before: &[#(#read_before),*],
         }
     }
 }

@@ -152,7 +152,7 @@ fn common_spec(model: &Model, program: &Program) -> TokenStream {
         program.shared.iter().map(column),
     );
     let [initial, hold] = [&program.initial, &program.hold].map(|it| statements(model, it));
-    let [derive, summed] = [program.derive, program.summed].map(kernel_id);
+    let (derive, sums) = (kernel_id(program.derive), &program.sums);
     let update_detects = program.update_detects;
     let regular = program.regular.iter().map(|regular| {
         let interval = scalar_code(model, &regular.interval);
@@ -185,7 +185,7 @@ fn common_spec(model: &Model, program: &Program) -> TokenStream {
             derive: #derive,
             hold: #hold,
             regular: &[#(#regular),*],
-            summed: #summed,
+            sums: &[#(#sums),*],
             update_detects: #update_detects,
             refractory: __p::Refractory::#refractory,
             events: &[#(#events),*],

@@ -87,6 +87,7 @@ pub struct Slot {
     pub kind: Kind,
     pub access: Access,
     pub read_after: Vec<usize>,
+    pub read_before: Vec<usize>,
 }
 
 /// A map over columns, with the scalar code that was hoisted out of it.

@@ -35,6 +35,8 @@ pub(crate) struct Draft {
     pub stores: Vec<Store>,
     /// For a port that is read, the other ports that were written before.
     pub read_after: BTreeMap<Place, BTreeSet<usize>>,
+    /// For a port that is read, the other ports that are written later.
+    pub read_before: BTreeMap<Place, BTreeSet<usize>>,
     /// Uniforms that the runtime reads. They become the first of the kernel, in this order.
     pub exported: Vec<Value>,
     /// Whether it takes a step of the equations.
@@ -108,15 +110,16 @@ impl Draft {
                 .map(|store| (store.place, (store.kind, store.access))),
         );
         let slot = |(place, (kind, access))| {
-            let earlier = self
-                .read_after
-                .get(&place)
-                .filter(|_| access != Access::Add);
+            let ports = |lists: &BTreeMap<Place, BTreeSet<usize>>| {
+                let list = lists.get(&place).filter(|_| access != Access::Add);
+                list.into_iter().flatten().copied().collect()
+            };
             Slot {
                 place,
                 kind,
                 access,
-                read_after: earlier.into_iter().flatten().copied().collect(),
+                read_after: ports(&self.read_after),
+                read_before: ports(&self.read_before),
             }
         };
         places.into_iter().map(slot).collect()

@@ -3,7 +3,7 @@
 use neuron_contract::{KernelId, Kind, Place, Role};
 
 use super::program::Column;
-use crate::kernel::{Class, Draft, Facts, Graph, Input, Kernel, Level, Value};
+use crate::kernel::{Class, Draft, Facts, Graph, Input, Kernel, Level, Op, Store, Value};
 use crate::model::{self, Model, ModelKind, Type};
 use crate::units::Dimension;
 
@@ -70,6 +70,11 @@ impl<'a> Context<'a> {
                 frozen_when_refractory: variable.frozen_when_refractory,
             });
         }
+        let linked = (model.variables.iter()).filter(|it| it.role == model::Role::Linked);
+        for variable in linked.filter(|_| model.kind == ModelKind::Synapse) {
+            let name = format!("link_{}", variable.name.text);
+            context.add_column(Column::internal(&name, Kind::Int, Role::LinkIndex));
+        }
         context
     }
 
@@ -127,6 +132,37 @@ impl<'a> Context<'a> {
     /// A count of synapses.
     pub fn degree(&mut self, name: &str, role: Role) -> Value {
         self.bookkeeping(name, Kind::Int, role, Class::Exact)
+    }
+
+    pub fn delay(&mut self) -> Value {
+        self.bookkeeping("delay", Kind::Wide, Role::Delay, Class::StoredTime)
+    }
+
+    /// The part of `dt` that substeps have covered, and the part that the next one is to try.
+    pub fn substeps(&mut self) -> [Value; 2] {
+        let progress = self.bookkeeping("progress", Kind::Wide, Role::Progress, Class::Exact);
+        [progress, self.hidden("substep_length", Kind::Wide)]
+    }
+
+    /// Loads a variable that the modeller has not declared. A model has it from its first use.
+    pub fn hidden(&mut self, name: &str, kind: Kind) -> Value {
+        let column = (self.find_hidden(name))
+            .unwrap_or_else(|| self.add_column(Column::internal(name, kind, Role::Variable)));
+        self.load(Place::Own(column), kind, Class::Exact)
+    }
+
+    pub fn find_hidden(&self, name: &str) -> Option<usize> {
+        let is_it =
+            |it: &Column| it.role == Role::Variable && it.name.strip_prefix('_') == Some(name);
+        self.columns.iter().position(is_it)
+    }
+
+    /// A store to the place that `load` loads.
+    pub fn store_to(&self, load: Value, value: Value) -> Store {
+        let Op::Load(place @ Place::Own(column)) = self.graph.op(load) else {
+            unreachable!("only columns are stored to")
+        };
+        Store::write(place, self.columns[column].kind, value)
     }
 
     pub fn not_refractory(&mut self) -> Value {

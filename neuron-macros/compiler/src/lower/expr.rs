@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use neuron_contract::{Place, Role};
+use neuron_contract::{Kind, Place, Role};
 
 use super::context::Context;
 use crate::kernel::{Binary, Compare, Distribution, Graph, Input, Op, Replacements};
@@ -132,6 +132,10 @@ impl Context<'_> {
             Special::PostSize => self.constant(Input::PostSize, Dimension::NONE),
             Special::Incoming => self.degree("N_incoming", Role::Incoming),
             Special::Outgoing => self.degree("N_outgoing", Role::Outgoing),
+            Special::Multisynaptic => self.degree("multisynaptic_index", Role::Multisynaptic),
+            Special::Substeps => self.hidden("substeps", Kind::Int),
+            Special::FailedSubsteps => self.hidden("failed_substeps", Kind::Int),
+            Special::Delay => self.delay(),
             Special::NotRefractory => self.not_refractory(),
             Special::LastSpike => {
                 let step = self.last_spike();

@@ -41,10 +41,10 @@ pub(crate) fn lower(model: &Model) -> Result<Program, Diagnostics> {
         statements: context.statements(&regular.statements, Frozen::Kept),
     });
     let regular = regular.collect();
-    let summed = context.summed();
+    let mut diagnostics = Diagnostics::default();
+    let sums = context.sums(&mut diagnostics);
     let step = context.step();
 
-    let mut diagnostics = Diagnostics::default();
     let updates = context.updates(&step, &mut diagnostics);
     let pathways = context
         .pathways()
@@ -79,7 +79,7 @@ pub(crate) fn lower(model: &Model) -> Result<Program, Diagnostics> {
         derive,
         hold,
         regular,
-        summed,
+        sums,
         update_detects,
         refractory,
         events,

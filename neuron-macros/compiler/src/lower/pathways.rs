@@ -6,20 +6,42 @@ use super::context::Context;
 use super::methods;
 use super::program::Pathway;
 use super::statements::{Effects, Frozen};
-use crate::diagnostics::Diagnostic;
+use crate::diagnostics::{Diagnostic, Diagnostics};
 use crate::kernel::{Draft, Level, Op, Store, Unary, Value};
 use crate::model::{self, Dynamics};
 
 impl Context<'_> {
-    pub fn summed(&mut self) -> Option<KernelId> {
-        let stores = self.model.summed.iter().map(|summed| Store {
-            place: Place::Port(summed.port),
-            kind: self.port_kind(summed.port),
-            access: Access::Add,
-            value: self.value(&summed.value),
-        });
-        let draft = Draft::new(stores.collect());
-        self.add_kernel(draft, true)
+    /// The kernels of the sums. They share one, but for a sum that reads another or is read by it.
+    pub fn sums(&mut self, diagnostics: &mut Diagnostics) -> Vec<KernelId> {
+        let mut groups: Vec<Vec<Store>> = Vec::new();
+        for summed in &self.model.summed {
+            let store = Store {
+                place: Place::Port(summed.port),
+                kind: self.port_kind(summed.port),
+                access: Access::Add,
+                value: self.value(&summed.value),
+            };
+            let reads = |reader: &Store, read: &Store| {
+                (self.graph).reads(&[reader.value], |it| {
+                    self.graph.op(it) == Op::Load(read.place)
+                })
+            };
+            if reads(&store, &store) {
+                let port = &self.model.ports[summed.port];
+                let (name, side) = (&port.name.text, port.side.name());
+                let message =
+                    format!("the summed equation of `{name}_{side}` cannot use that sum itself");
+                diagnostics.push(Diagnostic::new(&summed.value.location, message));
+            }
+            match groups.last_mut() {
+                Some(last) if !last.iter().any(|it| reads(it, &store) || reads(&store, it)) => {
+                    last.push(store)
+                }
+                _ => groups.push(vec![store]),
+            }
+        }
+        let kernels = groups.into_iter().map(Draft::new);
+        (kernels.filter_map(|draft| self.add_kernel(draft, true))).collect()
     }
 
     /// This comes after all else that may read `lastupdate`, which is kept only if it is read.
@@ -61,6 +83,8 @@ impl Context<'_> {
 
     fn pathway(&mut self, pathway: &model::Pathway, mut draft: Draft) -> Pathway {
         if let Some(place) = self.find(Role::LastUpdate) {
+            // As in Brian2, the event has the last word.
+            draft.stores.retain(|store| store.place != place);
             draft
                 .stores
                 .push(Store::write(place, Kind::Wide, self.graph.step()));

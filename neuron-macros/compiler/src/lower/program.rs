@@ -20,7 +20,7 @@ pub struct Program {
     pub derive: Option<KernelId>,
     pub hold: Statements,
     pub regular: Vec<Regular>,
-    pub summed: Option<KernelId>,
+    pub sums: Vec<KernelId>,
     pub update_detects: bool,
     pub refractory: Refractory,
     pub events: Vec<Event>,

@@ -11,8 +11,8 @@ use neuron_contract::{Access, Kind, Place};
 use super::context::Context;
 use super::expr::Scope;
 use super::program::Statements;
-use crate::kernel::{Binary, Draft, Op, Replacements, Store, Value, scalar_code};
-use crate::model::{Block, Statement, Target, Update};
+use crate::kernel::{Binary, Compare, Draft, Op, Replacements, Store, Unary, Value, scalar_code};
+use crate::model::{Block, Special, Statement, Target, Update};
 
 /// Whether a write to a variable that is `(unless refractory)` takes effect while refractory.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,7 +29,11 @@ pub(super) struct Effects {
     scope: Scope,
     variables: BTreeMap<usize, Value>,
     ports: BTreeMap<usize, Value>,
+    /// The columns of the runtime's that are written, by the nodes that load them.
+    specials: BTreeMap<Value, Value>,
+    ports_read: BTreeSet<usize>,
     read_after: BTreeMap<Place, BTreeSet<usize>>,
+    read_before: BTreeMap<Place, BTreeSet<usize>>,
 }
 
 impl Effects {
@@ -63,19 +67,40 @@ impl Context<'_> {
 
     /// The statements for each neuron or synapse, after some earlier effects.
     pub fn draft(&mut self, mut effects: Effects, block: &Block, frozen: Frozen) -> Draft {
+        let condition = (block.condition.as_ref()).map(|it| self.value_in(&mut effects.scope, it));
         for statement in &block.each {
             self.execute(&mut effects, block, statement, frozen);
         }
+        if let Some(condition) = condition {
+            self.confine(&mut effects, condition);
+        }
         let mut draft = self.stores(&effects);
+        let specials = effects.specials.iter();
+        (draft.stores).extend(specials.map(|(&load, &value)| self.store_to(load, value)));
         for (&port, &value) in &effects.ports {
             let kind = self.port_kind(port);
             draft
                 .stores
                 .push(Store::write(Place::Port(port), kind, value));
         }
-        draft.read_after = effects.read_after;
+        (draft.read_after, draft.read_before) = (effects.read_after, effects.read_before);
         self.find_increments(&mut draft);
         draft
+    }
+
+    /// Leaves all as it was where a condition does not hold.
+    fn confine(&mut self, effects: &mut Effects, condition: Value) {
+        for (&variable, value) in &mut effects.variables {
+            let old = self.variable(variable);
+            *value = self.graph.select(condition, *value, old);
+        }
+        for (&port, value) in &mut effects.ports {
+            let old = self.port(port);
+            *value = self.graph.select(condition, *value, old);
+        }
+        for (&old, value) in &mut effects.specials {
+            *value = self.graph.select(condition, *value, old);
+        }
     }
 
     /// The stores to the model's own variables.
@@ -123,8 +148,35 @@ impl Context<'_> {
                     .writes
                     .insert(old, self.graph.select(open, value, old));
                 effects.ports.insert(index, value);
+                for &read in effects.ports_read.iter().filter(|&&read| read != index) {
+                    let later = effects.read_before.entry(Place::Port(read));
+                    later.or_default().insert(index);
+                }
+            }
+            Target::Special(special) => {
+                let (load, value) = match special {
+                    Special::NotRefractory => (self.not_refractory(), value),
+                    Special::LastSpike => (self.last_spike(), self.in_steps(value)),
+                    _ => (self.last_update(), self.in_steps(value)),
+                };
+                let value = self.graph.assigned(value);
+                effects.scope.writes.insert(load, value);
+                effects.specials.insert(load, value);
             }
         }
+    }
+
+    /// A time as a number of steps, which is whole if only rounding keeps it from being so.
+    fn in_steps(&mut self, time: Value) -> Value {
+        let graph = &mut self.graph;
+        let (dt, half, rounding) = (graph.dt(), graph.number(0.5), graph.number(1e-4));
+        let steps = graph.div(time, dt);
+        let raised = graph.add(steps, half);
+        let whole = graph.unary(Unary::Floor, raised);
+        let offset = graph.sub(steps, whole);
+        let distance = graph.unary(Unary::Abs, offset);
+        let is_whole = graph.compare(Compare::Le, distance, rounding);
+        graph.select(is_whole, whole, steps)
     }
 
     fn right_side(&mut self, scope: &mut Scope, statement: &Statement) -> Value {
@@ -138,17 +190,19 @@ impl Context<'_> {
             Target::Variable(index) => self.read(scope, |context| context.variable(index)),
             Target::Port(index) => self.read(scope, |context| context.port(index)),
             Target::Temporary(index) => scope.temporaries[&index],
+            Target::Special(_) => unreachable!("its updates are spelt out"),
         };
         self.graph.binary(op, old, value)
     }
 
     fn note_reads(&self, effects: &mut Effects) {
         let reads = std::mem::take(&mut effects.scope.reads);
-        if effects.ports.is_empty() {
+        if self.model.ports.iter().all(|port| !port.written) {
             return;
         }
         for value in self.graph.reachable(&reads) {
             if let Op::Load(place @ Place::Port(port)) = self.graph.op(value) {
+                effects.ports_read.insert(port);
                 let others = effects.ports.keys().filter(|&&written| written != port);
                 effects.read_after.entry(place).or_default().extend(others);
             }

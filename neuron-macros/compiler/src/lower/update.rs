@@ -10,7 +10,7 @@ use super::statements::{Effects, Frozen};
 use crate::diagnostics::Diagnostic;
 use crate::kernel::scalar_code;
 use crate::kernel::{Compare, Draft, Level, Op, Replacements, Store, Value};
-use crate::model::{self, Dynamics, Method};
+use crate::model::{self, Dynamics, Method, NamedMethod};
 
 /// What a step does whatever the method is.
 pub(super) struct Step {
@@ -62,7 +62,14 @@ impl Context<'_> {
         step: &Step,
         method: Option<&Method>,
     ) -> Result<(String, Draft), Diagnostic> {
-        let (name, next) = methods::integrate(&mut self.graph, self.model, &step.system, method)?;
+        let (name, next, substep) = if methods::is_adaptive(method, &step.system) {
+            let (next, substep) = self.try_substep(&step.system)?;
+            (NamedMethod::Rkf45.name().to_owned(), next, Some(substep))
+        } else {
+            let (name, next) =
+                methods::integrate(&mut self.graph, self.model, &step.system, method)?;
+            (name, next, None)
+        };
         let integrated = step
             .system
             .equations
@@ -79,15 +86,21 @@ impl Context<'_> {
         }
         let mut draft = self.stores(&effects);
         draft.integrates = true;
+        let mut writes = effects.into_writes();
+        for &(load, value) in substep.iter().flat_map(|it| &it.writes) {
+            draft.stores.push(self.store_to(load, value));
+            writes.insert(load, value);
+        }
         let mut conditions = step.conditions.clone();
-        conditions.set_roots(
-            self.graph
-                .substitute(&conditions.roots(), &effects.into_writes()),
-        );
+        conditions.set_roots(self.graph.substitute(&conditions.roots(), &writes));
         draft.stores.extend(conditions.stores);
 
-        if let Some((release, place)) = step.release.zip(self.find(Role::NotRefractory)) {
-            let released = Replacements::from([(self.not_refractory(), release)]);
+        if let Some((mut release, place)) = step.release.zip(self.find(Role::NotRefractory)) {
+            let open = self.not_refractory();
+            if let Some(substep) = substep {
+                release = self.graph.select(substep.is_first, release, open);
+            }
+            let released = Replacements::from([(open, release)]);
             draft.set_roots(self.graph.substitute(&draft.roots(), &released));
             draft.stores.push(Store::write(place, Kind::Bits, release));
         }
@@ -111,8 +124,9 @@ impl Context<'_> {
         let (model::Refractory::Period(expr) | model::Refractory::While(expr)) = refractory;
         let value = self.value(expr);
         let graph = &mut self.graph;
+        let is_fixed = graph.level(value) == Level::Run && !self.model.sets_refractoriness;
         let release = match refractory {
-            model::Refractory::Period(_) if graph.level(value) == Level::Run => {
+            model::Refractory::Period(_) if is_fixed => {
                 return (Refractory::Period(scalar_code(graph, &[(0, value)])), None);
             }
             model::Refractory::Period(_) => {

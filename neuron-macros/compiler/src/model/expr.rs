@@ -90,6 +90,14 @@ pub(crate) enum Special {
     PreSize,
     /// `N_post`: Integer.
     PostSize,
+    /// `multisynaptic_index`: Integer.
+    Multisynaptic,
+    /// `substeps`: Integer. Only for neurons whose method adapts its step.
+    Substeps,
+    /// `failed_substeps`: Integer, likewise.
+    FailedSubsteps,
+    /// `delay`: Real, in seconds. Only with a pathway.
+    Delay,
     /// `lastspike`: Real, in seconds. Only with a threshold or refractoriness.
     LastSpike,
     /// `not_refractory`: Boolean. Only with refractoriness.

@@ -34,19 +34,21 @@ pub(crate) enum NamedMethod {
     Rk4,
     Rk5,
     Rk6,
+    Rkf45,
     ExponentialEuler,
     Heun,
     Milstein,
 }
 
 impl NamedMethod {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 10] = [
         Self::Exact,
         Self::Euler,
         Self::Rk2,
         Self::Rk4,
         Self::Rk5,
         Self::Rk6,
+        Self::Rkf45,
         Self::ExponentialEuler,
         Self::Heun,
         Self::Milstein,
@@ -70,6 +72,7 @@ impl NamedMethod {
             Self::Rk4 => ("rk4", "Rk4"),
             Self::Rk5 => ("rk5", "Rk5"),
             Self::Rk6 => ("rk6", "Rk6"),
+            Self::Rkf45 => ("rkf45", "Rkf45"),
             Self::ExponentialEuler => ("exponential_euler", "ExponentialEuler"),
             Self::Heun => ("heun", "Heun"),
             Self::Milstein => ("milstein", "Milstein"),

@@ -49,6 +49,10 @@ pub(crate) struct Model {
     /// Those of the source come first, `on_pre` leading; `on_post` leads the rest.
     pub pathways: Vec<Pathway>,
     pub methods: Methods,
+    /// Variables with a differential equation, each with the error that a substep may make in it.
+    pub tolerances: Vec<(usize, Expr)>,
+    /// Whether any statement writes `lastspike` or `not_refractory`.
+    pub sets_refractoriness: bool,
     /// Random draws and noise sources are numbered from 0 up to this.
     pub sites: u32,
     /// The model in normal form, one definition or statement a line, without defaults and method.
@@ -182,6 +186,8 @@ pub(crate) struct Block {
     pub shared: Vec<Statement>,
     /// They run for each neuron or synapse, and read no temporary of `shared`.
     pub each: Vec<Statement>,
+    /// Where those take effect, unless everywhere. Only `regular` can have one.
+    pub condition: Option<Expr>,
     /// The names of the temporaries. Each is assigned once, so names may repeat.
     pub temporaries: Vec<String>,
 }
@@ -200,6 +206,8 @@ pub(crate) enum Target {
     Variable(usize),
     Port(usize),
     Temporary(usize),
+    /// `lastspike`, `not_refractory` or `lastupdate`.
+    Special(Special),
 }
 
 /// `+=` and `-=` remain only on Real variables and ports. All others are spelt out as `Set`.
@@ -217,7 +225,7 @@ pub(crate) struct Regular {
     pub statements: Block,
 }
 
-/// `I_post = value : amp (summed)`. The port and the value are Real.
+/// `I_post = value : amp (summed)`. The port and the value are numbers of one type.
 #[derive(Debug)]
 pub(crate) struct Summed {
     pub port: usize,

@@ -28,6 +28,7 @@ pub(crate) struct Ast {
     pub on_post: Option<Pathway>,
     pub pathways: Vec<Pathway>,
     pub methods: Vec<Method>,
+    pub tolerances: Vec<Statement>,
     /// Whether `method:` is a list.
     pub generic: bool,
     /// The names in whatever could not be parsed. It may have defined them, so they are never
@@ -130,6 +131,7 @@ pub(crate) struct Event {
 #[derive(Debug)]
 pub(crate) struct Regular {
     pub every: Expr,
+    pub condition: Option<Expr>,
     pub statements: Vec<Statement>,
 }
 

@@ -35,7 +35,7 @@ impl Macro {
 
     fn fields(self) -> Vec<&'static str> {
         let shared = ["parameters", "tables", "functions", "equations", "initial"].as_slice();
-        let models = ["include", "regularly", "method"].as_slice();
+        let models = ["include", "regularly", "method", "tolerances"].as_slice();
         match self {
             Self::Neuron => [
                 shared,
@@ -104,6 +104,7 @@ impl Parser<'_> {
             "events" => self.ast.events = self.named(value, Self::event),
             "pathways" => self.ast.pathways = self.named(value, Self::pathway),
             "regularly" => self.ast.regularly = self.list(value, Self::regular),
+            "tolerances" => self.ast.tolerances = self.statements(value),
             "include" => self.ast.includes = self.report(includes(value)).unwrap_or_default(),
             _ => self.methods(value),
         }
@@ -122,10 +123,12 @@ impl Parser<'_> {
     }
 
     fn regular(&mut self, value: &Cursor<'_>) -> Option<Regular> {
-        let [every, statements] = self.braced_record(value, ["every", "statements"])?;
+        let [every, condition, statements] =
+            self.braced_record(value, ["every", "condition", "statements"])?;
         let statements = self.optional_statements(statements);
         Some(Regular {
             every: self.expression(&every?),
+            condition: condition.map(|field| self.expression(&field)),
             statements,
         })
     }

@@ -86,8 +86,12 @@ impl AnyNetwork {
             inputs: inputs.collect::<Result<_>>()?,
             isa: instance.setup.isa,
             env: Env {
-                dt: instance.setup.dt,
-                step: self.steps(),
+                dt: instance.clock.dt,
+                step: instance.clock.count_at(self.steps()),
+                draw_origin: instance
+                    .clock
+                    .count_at(self.steps())
+                    .wrapping_sub(self.steps()),
                 size: size as f64,
                 pre_size: instance.sizes[1] as f64,
                 post_size: instance.sizes[2] as f64,
@@ -169,7 +173,10 @@ impl AnyNetwork {
 
     fn fetch(&self, origin: &Origin) -> Result<Input> {
         let read = |object, members, binding| {
-            self.state().instance(object).check_code(binding)?;
+            match object {
+                Object::Population(index) => self.state().check_reach(index, binding, false)?,
+                Object::Projection(_) => self.state().instance(object).check_code(binding)?,
+            }
             self.read_binding(object, members, binding)
         };
         Ok(match origin.clone() {

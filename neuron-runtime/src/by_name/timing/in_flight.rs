@@ -13,12 +13,8 @@ use crate::wiring::InFlight;
 impl AnyNetwork {
     /// As [`Network::set_time`](crate::Network::set_time).
     pub fn set_time(&mut self, time: Time) -> Result<()> {
-        let (setup, seconds) = (self.state().setup, time.to_si());
-        let step = if seconds == 0.0 {
-            0
-        } else {
-            setup.whole_steps(seconds, "the time")?
-        };
+        let setup = self.state().setup;
+        let step = setup.step_at(time.to_si(), "the time")?;
         ensure!(step <= MAX_STEPS, TooLarge: "a network cannot run beyond step {MAX_STEPS}");
         #[cfg(feature = "io")]
         if step < self.state().step {
@@ -34,7 +30,7 @@ impl AnyNetwork {
         Ok(())
     }
 
-    /// The neurons at which an event happened in the last step. A callback within a step can also
+    /// The neurons at which an event happened in their last step. A callback within a step can also
     /// ask for `this_step`, which has none before the event's threshold.
     ///
     /// # Errors
@@ -48,7 +44,11 @@ impl AnyNetwork {
         let (watch, state) = (self.watch(neurons, event)?, self.state());
         let is_within = self.simulation.ensure_between_steps().is_err();
         ensure!(is_within || !this_step, "no step is under way");
-        let step = state.step.checked_sub((!this_step).into());
+        let clock = state.clock_of(watch.population);
+        let step = match this_step && clock.next(state.step) == state.step {
+            true => Some(state.step),
+            false => clock.previous(state.step),
+        };
         let events = step.map_or(&[][..], |it| {
             state.history[watch.channel].among(it, &watch.neurons)
         });

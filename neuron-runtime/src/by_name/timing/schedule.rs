@@ -1,17 +1,20 @@
-//! Moving the parts of a step, and switching them off.
+//! The clocks of the parts of a step, moving those, and switching them off.
 
 use std::time::Duration;
 
 use crate::by_name::{AnyGroup, AnyNetwork};
-use crate::error::{Result, ensure};
+use crate::error::{Error, ErrorKind, Result, ensure};
 use crate::handle::{Drive, Id, Monitor, Population, Projection};
+use crate::memory::Grow;
 use crate::model::lookup::position;
-use crate::monitor::StateMonitor;
+use crate::model::{Cadence, Clock};
+use crate::monitor::{SpikeMonitor, StateMonitor};
 use crate::profile::Profile;
 use crate::schedule::{Job, When, usual_jobs};
 use crate::state::Object;
+use crate::units::Time;
 
-/// Something that a step does: a whole population, projection, drive or state monitor, into which
+/// Something that a step does: a whole population, projection, drive or monitor, into which
 /// their handles convert, or one part of a population or projection.
 ///
 /// ```
@@ -42,6 +45,7 @@ enum Whole {
     Group(AnyGroup),
     Drive(Id),
     Monitor(Monitor<StateMonitor>),
+    Events(Monitor<SpikeMonitor>),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -132,7 +136,62 @@ impl From<Monitor<StateMonitor>> for Part {
     }
 }
 
+impl From<Monitor<SpikeMonitor>> for Part {
+    fn from(monitor: Monitor<SpikeMonitor>) -> Self {
+        Self::of(Whole::Events(monitor))
+    }
+}
+
 impl AnyNetwork {
+    /// As [`Network::set_dt`](crate::Network::set_dt).
+    pub fn set_dt(&mut self, group: impl Into<AnyGroup>, dt: Time) -> Result<()> {
+        let (object, state) = (self.whole(group.into(), "the dt")?, self.state());
+        let what = format!("the dt of {}", state.instance(object).name);
+        let clock = Clock::new(state.setup, dt.to_si(), &what)?;
+        self.simulation.edit()?.state.set_clock(object, clock)
+    }
+
+    /// As [`Network::dt_of`](crate::Network::dt_of).
+    pub fn dt_of(&self, group: impl Into<AnyGroup>) -> Result<Time> {
+        Ok(Time::from_si(self.instance(group.into())?.clock.dt))
+    }
+
+    /// As [`Network::run_at`](crate::Network::run_at).
+    pub fn run_at(
+        &mut self,
+        part: impl Into<Part>,
+        times: impl IntoIterator<Item = Time>,
+    ) -> Result<()> {
+        let part = part.into();
+        let (jobs, setup) = (self.jobs(&part)?, self.state().setup);
+        let mut steps = Vec::new();
+        for time in times {
+            steps.try_push(
+                setup.step_at(time.to_si(), "a listed time")?,
+                "listed times",
+            )?;
+        }
+        steps.sort_unstable();
+        if let Some(pair) = steps.windows(2).find(|pair| pair[0] == pair[1]) {
+            let message = format!(
+                "{} is listed twice",
+                Time::from_si(pair[0] as f64 * setup.dt)
+            );
+            return Err(Error::new(ErrorKind::InvalidInput, message));
+        }
+        let (cadence, edit) = (Cadence::At(steps.into()), self.simulation.edit()?);
+        match (part.piece, &jobs[..]) {
+            (Piece::Regular(_), &[job]) => _ = edit.schedule.listed.insert(job, cadence),
+            (_, &[Job::Sample(monitor)]) => edit.monitors.states[monitor].cadence = cadence,
+            _ => {
+                let message =
+                    "only a state monitor or an entry of `regularly:` can run at listed times";
+                return Err(Error::new(ErrorKind::InvalidInput, message));
+            }
+        }
+        Ok(())
+    }
+
     /// As [`Network::schedule`](crate::Network::schedule).
     pub fn schedule(&mut self, part: impl Into<Part>, when: When) -> Result<()> {
         let part = part.into();
@@ -140,6 +199,12 @@ impl AnyNetwork {
             !matches!(part.whole, Whole::Group(_)) || part.piece != Piece::All,
             "a whole population or projection has no one place in a step: name a part, such as its `equations()`"
         );
+        if let Whole::Events(monitor) = part.whole {
+            ensure!(
+                self.monitor(monitor)?.values.is_some(),
+                "a spike monitor has a place in a step only if it records a variable; any other follows its threshold"
+            );
+        }
         let jobs = self.jobs(&part)?;
         let moved = &mut self.simulation.edit()?.schedule.moved;
         moved.extend(jobs.into_iter().map(|job| (job, when)));
@@ -153,7 +218,9 @@ impl AnyNetwork {
         match part.whole {
             Whole::Monitor(monitor) if active => return self.resume(monitor),
             Whole::Monitor(monitor) => return self.pause(monitor),
-            _ => {}
+            Whole::Events(monitor) if active => return self.resume(monitor),
+            Whole::Events(monitor) => return self.pause(monitor),
+            Whole::Group(_) | Whole::Drive(_) => {}
         }
         let inactive = &mut self.simulation.edit()?.schedule.inactive;
         match active {
@@ -174,6 +241,7 @@ impl AnyNetwork {
             Whole::Group(group) => return self.jobs_of(self.whole(group, "the schedule")?, piece),
             Whole::Drive(id) => Job::Drive(self.own(id, self.state().drives.len(), "drive")?),
             Whole::Monitor(monitor) => Job::Sample(self.monitor_index(monitor)?),
+            Whole::Events(monitor) => Job::SampleEvents(self.monitor_index(monitor)?),
         };
         ensure!(*piece == Piece::All, "a drive or a monitor has no parts");
         Ok(vec![job])
@@ -186,7 +254,7 @@ impl AnyNetwork {
         let event = |name| position(owner, "event", name, spec.events.iter().map(|it| it.name));
         let (job, is_there, what) = match piece {
             Piece::All => {
-                let all = usual_jobs(self.state(), 0).map(|(_, job)| job);
+                let all = usual_jobs(self.state(), self.simulation.monitors()).map(|(_, job)| job);
                 return Ok(all.filter(|job| job.owner() == Some(object)).collect());
             }
             Piece::Equations => (Job::Equations(object), true, String::new()),
@@ -204,7 +272,7 @@ impl AnyNetwork {
             }
             Piece::Sums => (
                 Job::Sums(index),
-                spec.summed.is_some(),
+                !spec.sums.is_empty(),
                 "`(summed)` variable".into(),
             ),
             Piece::Threshold(name) => (Job::Threshold(index, event(name)?), true, String::new()),

@@ -235,7 +235,7 @@ impl<'a> Describer<'a> {
             unreachable!("only variables are written")
         };
         if let Object::Population(population) = target.object
-            && self.state.instance(subject.object).spec().summed == Some(kernel)
+            && self.state.instance(subject.object).spec().is_sum(kernel)
         {
             column = self.state.populations[population].sum_column(column);
         }

@@ -10,6 +10,7 @@ mod mirror;
 mod passes;
 mod recording;
 mod script;
+mod support;
 mod synapses;
 
 use bytemuck::cast_slice;
@@ -20,6 +21,7 @@ use self::mirror::Mirror;
 use self::passes::Passes;
 use self::recording::{Channel, Samples};
 use self::script::Script;
+pub(super) use self::support::check_support;
 use crate::error::Result;
 use crate::monitor::Monitors;
 use crate::schedule::{self, Order, add_spare_columns, health};
@@ -64,7 +66,7 @@ impl Offload {
 
         let mut passes = Passes::new(Describer::new(state, &mut *device)?, &channels);
         let mut samples = Vec::new();
-        for action in schedule::actions(state, order) {
+        for action in schedule::actions(state, order)? {
             samples.extend(passes.add(action, &monitors.states)?);
         }
         let alarm = passes.look_for_faults(&watched)?;

@@ -125,7 +125,7 @@ impl<'a> Passes<'a> {
         action: Action,
         monitors: &[StateMonitor],
     ) -> Result<Option<Samples>> {
-        let (state, interval) = (self.describer.state, action.interval);
+        let (state, interval) = (self.describer.state, action.cadence.least_gap());
         match action.work {
             Work::Shared { object, statements } => self.describer.script.push(Job::RunShared {
                 object,
@@ -182,7 +182,7 @@ impl<'a> Passes<'a> {
             }
             Work::Flush { object } => self.zero_negligible(object, interval)?,
             Work::Drive { drive } => self.drive(&state.drives[drive]),
-            Work::Pause => unreachable!("a device refuses a schedule with pauses"),
+            Work::Pause | Work::SampleEvents { .. } => unreachable!("a device refuses these"),
             Work::React(Reaction {
                 population,
                 event,
@@ -221,7 +221,7 @@ impl<'a> Passes<'a> {
             taken,
         });
 
-        let most_samples = (LONGEST_BATCH as u64).div_ceil(monitor.interval) as usize;
+        let most_samples = (LONGEST_BATCH as u64).div_ceil(monitor.cadence.least_gap()) as usize;
         let values = describer
             .device
             .allocate(Format::F64, most_samples * width)?;

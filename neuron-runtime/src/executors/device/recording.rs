@@ -57,10 +57,15 @@ impl Channel {
         let Some(given_spikes) = &state.populations[self.population].given_spikes else {
             return Ok(());
         };
-        let before = |bound| given_spikes.partition_point(|&(step, _)| step < bound);
-        for &(step, neuron) in &given_spikes[before(steps.start)..before(steps.end)] {
-            let (row, neuron) = ((step - steps.start) as usize, neuron as usize);
-            self.rows[row * width + neuron / WORD_BITS] |= 1 << (neuron % WORD_BITS);
+        for (row, step) in steps.clone().enumerate() {
+            let phase = given_spikes.phase(step);
+            for neuron in given_spikes
+                .within(phase..phase + 1)
+                .iter()
+                .map(|it| it.1 as usize)
+            {
+                self.rows[row * width + neuron / WORD_BITS] |= 1 << (neuron % WORD_BITS);
+            }
         }
         self.pieces(steps.start)
             .try_for_each(|(first, rows)| device.write(words, first, cast_slice(rows)))

@@ -40,7 +40,7 @@ use self::worker::Segment;
 use crate::cluster::Call;
 use crate::delivery::deferrable_from;
 use crate::error::Result;
-use crate::monitor::Monitors;
+use crate::monitor::{Monitors, SpikeMonitor};
 use crate::profile::Stopwatch;
 use crate::schedule::health::Watched;
 use crate::schedule::{Order, add_spare_columns};
@@ -199,6 +199,7 @@ impl Engine {
 
         if let Some(pause) = pause {
             (pause.sampled.iter()).for_each(|&monitor| monitors.states[monitor].end(step + 1));
+            (monitors.events.spikes.iter_mut()).for_each(SpikeMonitor::sort_in_values);
             return Ok(());
         }
         state.step += 1;

@@ -13,11 +13,12 @@ use super::planner::{Pause, Planner};
 use super::tile::TileTasks;
 use crate::cluster::Call;
 use crate::error::Result;
+use crate::model::Cadence;
 use crate::monitor::Monitors;
 use crate::profile::Stopwatch;
-use crate::schedule::Order;
-use crate::schedule::health::Watched;
-use crate::state::State;
+use crate::schedule::health::{CHECK_INTERVAL, Watched};
+use crate::schedule::{self, Job, Order};
+use crate::state::{Neurons, State};
 
 /// The most steps between two exchanges. More would gain nothing, and lengthen the messages.
 const LONGEST_WINDOW: u64 = 32;
@@ -34,6 +35,8 @@ pub(super) struct Plan {
     pub(super) pauses: Vec<Pause>,
     /// The steps from one exchange to the next.
     pub(super) window: u64,
+    /// Unless there is work in every step, the steps that have any.
+    cadences: Option<Vec<Cadence>>,
     /// For each kind of event of each population (a *channel*), the steps of history that are
     /// needed.
     pub(super) depths: Vec<usize>,
@@ -49,7 +52,17 @@ impl Plan {
         order: &Order,
         stopwatch: Option<&Stopwatch>,
     ) -> Result<(Self, Vec<TileTasks>)> {
+        let actions = schedule::actions(state, order)?;
+        let mut cadences = vec![Cadence::Every(CHECK_INTERVAL)];
+        for action in actions.iter().filter(|it| !matches!(it.job, Job::Pause(_))) {
+            if !cadences.contains(&action.cadence) {
+                cadences.push(action.cadence.clone());
+            }
+        }
+        let cadences =
+            Some(cadences).filter(|all| !all.contains(&Cadence::EACH_STEP) && !actions.is_empty());
         let Planner {
+            reaches,
             mut tiles,
             stages,
             lockstep,
@@ -57,7 +70,7 @@ impl Plan {
             pauses,
             outcome,
             ..
-        } = Planner::of(state, monitors, order, stopwatch);
+        } = Planner::of(state, monitors, order, actions, stopwatch);
         state.setup.ranks.agree(Call::Start, outcome)?;
         tiles.retain_mut(|tile| tile.population.is_some() || tile.tasks().next().is_some());
 
@@ -66,13 +79,23 @@ impl Plan {
             .iter()
             .map(|neurons| (neurons.len * neurons.instance.spec().events.len()) as u64);
         let fitting = (MOST_EVENTS / events.sum::<u64>().max(1)).clamp(1, LONGEST_WINDOW);
-        let mut window = if lockstep { 1 } else { fitting };
-        let mut longest = vec![0; state.history.len()];
+        let mut window = if lockstep || cadences.is_some() {
+            1
+        } else {
+            fitting
+        };
+        // A reset or a refractory period may look one of its population's own steps back.
+        let of_channels =
+            |it: &Neurons| vec![it.instance.clock.period - 1; it.instance.spec().events.len()];
+        let mut longest: Vec<u64> = state.populations.iter().flat_map(of_channels).collect();
+        (reaches.into_iter())
+            .for_each(|(channel, age)| longest[channel] = longest[channel].max(age));
         for synapses in &state.projections {
             for (pathway, spec) in synapses.instance.spec().pathways.iter().enumerate() {
                 let ((shortest, delay), channel) =
                     (synapses.delay_bounds(pathway), synapses.channels[pathway]);
-                longest[channel] = longest[channel].max(delay + synapses.lateness(pathway) as u32);
+                longest[channel] =
+                    longest[channel].max(u64::from(delay) + synapses.lateness(pathway));
                 // Only the spikes of sources limit the window, since a tile knows its own without
                 // an exchange.
                 if spec.side == Side::Pre && synapses.held() > 0 {
@@ -87,6 +110,7 @@ impl Plan {
             exchanges,
             pauses,
             window,
+            cadences,
             depths: longest
                 .iter()
                 .map(|&delay| delay as usize + window as usize + 1)
@@ -99,6 +123,13 @@ impl Plan {
                 .collect(),
         };
         Ok((plan, tiles))
+    }
+
+    /// The first step from `step` on in which anything is due.
+    #[inline]
+    pub(super) fn next_busy(&self, step: u64) -> u64 {
+        let next = |all: &Vec<Cadence>| all.iter().map(|it| it.next(step)).min();
+        self.cadences.as_ref().and_then(next).unwrap_or(step)
     }
 
     /// The channels that are exchanged at the end of the opening half.

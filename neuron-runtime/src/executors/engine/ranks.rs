@@ -105,7 +105,12 @@ impl Task for ShareColumns {
 pub(crate) fn share_neurons(state: &State) {
     let changing = || {
         let mut columns = Vec::new();
-        for (population, neurons) in state.populations.iter().enumerate() {
+        for (population, neurons) in state
+            .populations
+            .iter()
+            .enumerate()
+            .filter(|it| it.1.proxy_for.is_none())
+        {
             for (column, spec) in neurons.instance.spec().columns.iter().enumerate() {
                 if matches!(
                     spec.role,

@@ -86,23 +86,39 @@ impl Worker {
         let mut monitors = is_last.then(|| lock(&segment.events));
 
         let (mut step, mut halted) = (steps.start, false);
+        // Whether the closing half of the step before has yet to run.
+        let mut is_open = false;
         while step < steps.end && !halted {
+            let busy = plan.next_busy(step).min(steps.end);
+            if busy > step {
+                if std::mem::take(&mut is_open) {
+                    self.run_stages(segment, Half::Closing, step - 1)?;
+                    if plan.lockstep {
+                        self.messenger.meet(segment.barrier)?;
+                    }
+                }
+                (self.history.iter_mut()).for_each(|history| history.clear_steps(step..busy));
+                (monitors.iter_mut()).for_each(|monitors| monitors.record_idle(busy - step));
+                step = busy;
+                continue;
+            }
             let window = step..steps.end.min(step + plan.window);
             step = window.end;
-            for history in &mut self.history {
-                window.clone().for_each(|step| history.at_mut(step).clear());
-            }
+            (self.history.iter_mut()).for_each(|history| history.clear_steps(window.clone()));
             if plan.lockstep {
-                self.run_in_lockstep(segment, window.start)?;
+                self.run_in_lockstep(segment, window.start, is_open)?;
             } else {
-                self.run_freely(segment, window.clone());
+                self.run_freely(segment, window.clone(), is_open);
             }
+            is_open = true;
             halted = self.complete(segment, plan.exchanged_last(), window.clone())?;
             if let Some(monitors) = &mut monitors {
                 monitors.record(&self.history, window);
             }
         }
-        self.run_stages(segment, Half::Closing, step - 1)?;
+        if is_open {
+            self.run_stages(segment, Half::Closing, step - 1)?;
+        }
         if segment.settle && step == steps.end {
             self.tiles
                 .iter_mut()
@@ -115,7 +131,7 @@ impl Worker {
 
     /// Takes each tile through a whole window before the next, while it is in the cache. No spike
     /// from within the window can reach it yet.
-    fn run_freely(&mut self, segment: &Segment<'_>, window: Range<u64>) {
+    fn run_freely(&mut self, segment: &Segment<'_>, window: Range<u64>, is_open: bool) {
         let mut now = StepContext {
             state: segment.state,
             populations: self.copies.or(segment.state),
@@ -128,7 +144,7 @@ impl Worker {
         let mut clock = segment.timing.then(Instant::now);
         for tile in &mut self.tiles {
             for step in window.clone() {
-                if step > segment.steps.start {
+                if is_open || step > window.start {
                     now.step = step - 1;
                     tile.run_half(Half::Closing, &mut now);
                 }
@@ -151,8 +167,13 @@ impl Worker {
         }
     }
 
-    fn run_in_lockstep(&mut self, segment: &Segment<'_>, step: u64) -> Result<(), Abandoned> {
-        if step > segment.steps.start {
+    fn run_in_lockstep(
+        &mut self,
+        segment: &Segment<'_>,
+        step: u64,
+        is_open: bool,
+    ) -> Result<(), Abandoned> {
+        if is_open {
             self.run_stages(segment, Half::Closing, step - 1)?;
             self.messenger.meet(segment.barrier)?;
         }

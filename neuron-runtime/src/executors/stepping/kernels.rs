@@ -84,6 +84,19 @@ impl<S: Source> Body<S> {
         source.run_neuron(kernel, call);
     }
 
+    /// Advances the equations by a step. `run` runs their kernel, once for each attempt at a substep.
+    #[inline(always)]
+    pub(super) fn integrate(&mut self, mut run: impl FnMut(&mut Self, Option<KernelId>)) {
+        let progress = self.layout().progress;
+        self.fill(progress, 0.0);
+        loop {
+            run(self, self.spec().update);
+            if progress.is_none_or(|column| self.columns()[column] >= 1.0) {
+                return;
+            }
+        }
+    }
+
     /// Runs a kernel of two neurons of one model, in one vector if that can be done.
     #[inline(always)]
     pub(super) fn run_twins(&mut self, other: &mut Body<impl Source>, kernel: Option<KernelId>) {

@@ -129,7 +129,7 @@ impl<S: Source> NeuronBody<S> {
             Phase::NeuronsRegular => self.body.run_regular(Body::run),
             Phase::NeuronEquations => {
                 self.end_refractory_period();
-                self.body.run(self.body.spec().update);
+                self.body.integrate(Body::run);
             }
             Phase::Thresholds => {
                 if self.has_input {
@@ -143,6 +143,7 @@ impl<S: Source> NeuronBody<S> {
             Phase::SynapsesHold
             | Phase::SynapsesRegular
             | Phase::Samples
+            | Phase::EventSamples
             | Phase::SumsStart
             | Phase::Sums
             | Phase::SynapseEquations
@@ -159,6 +160,7 @@ impl<S: Source> NeuronBody<S> {
         const EQUATIONS: Pass = Pass::Phase(Phase::NeuronEquations);
         if const { S::TWIN_CLASS == T::TWIN_CLASS }
             && self.body.source.is_same_as(&other.body.source)
+            && self.body.layout().progress.is_none()
             && self.body.pass != EQUATIONS
             && other.body.pass != EQUATIONS
         {

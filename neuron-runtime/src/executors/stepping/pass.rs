@@ -65,7 +65,7 @@ const fn has_work(spec: &ModelSpec<'_>, phase: Phase) -> bool {
         Phase::SynapsesHold => synapse && has_code(&spec.hold),
         Phase::NeuronsRegular => neuron && !spec.regular.is_empty(),
         Phase::SynapsesRegular => synapse && !spec.regular.is_empty(),
-        Phase::SumsStart | Phase::Sums => spec.summed.is_some(),
+        Phase::SumsStart | Phase::Sums => !spec.sums.is_empty(),
         Phase::NeuronEquations | Phase::Thresholds => neuron,
         Phase::SynapseEquations => synapse && spec.update.is_some(),
         // The pathways of the source come first.
@@ -76,7 +76,7 @@ const fn has_work(spec: &ModelSpec<'_>, phase: Phase) -> bool {
         Phase::EventStatements => matches!(spec.events, [.., last] if !is_spike(last.name)),
         Phase::Flush => spec.update.is_some(),
         // Only a network has monitors and drives.
-        Phase::Samples | Phase::Drives => false,
+        Phase::Samples | Phase::EventSamples | Phase::Drives => false,
     }
 }
 

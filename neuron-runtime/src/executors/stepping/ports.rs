@@ -6,8 +6,8 @@ use super::body::Body;
 use super::kernels::Own;
 use super::neuron_body::NeuronBody;
 use super::source::{Name, Source};
-use crate::error::{Result, ensure};
-use crate::model::bindings::{check_writes, find_trigger, port_slots};
+use crate::error::{Error, ErrorKind, Result, ensure};
+use crate::model::bindings::{changed_reads, check_writes, find_trigger, port_slots};
 use crate::model::narrow_frame::Places;
 
 /// The two neurons of a synapse, and what each of its ports is bound to in them.
@@ -123,6 +123,16 @@ pub(super) fn check_ports(
     let variables =
         |port: usize| variables_behind(neuron(synapse.ports[port].side), bindings[port]);
     check_writes(synapse, |side| neuron(side).name, variables)?;
+    for kernel in synapse.kernels {
+        if let Some((read, written)) = changed_reads(synapse, kernel, variables).first() {
+            let (read, written) = (synapse.ports[*read].name, synapse.ports[written[0]].name);
+            let message = format!(
+                "{} cannot be stepped by hand: it writes to `{written}` and then uses `{read}`, which as they are bound depend on the same variable; read into a temporary first, or use a Network",
+                synapse.name
+            );
+            return Err(Error::new(ErrorKind::Unsupported, message));
+        }
+    }
     let initial = synapse.initial.kernel.map(|kernel| synapse.kernels[kernel]);
     ensure!(
         initial.into_iter().flat_map(port_slots).all(|(_, slot)| slot.access == Access::Read),

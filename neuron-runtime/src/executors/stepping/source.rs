@@ -58,6 +58,8 @@ pub(super) struct Layout {
     pub(super) last_spike: Option<usize>,
     pub(super) not_refractory: Option<usize>,
     pub(super) last_update: Option<usize>,
+    /// The column that tells how far substeps have got, if the method takes them.
+    pub(super) progress: Option<usize>,
     /// The phases that the model has work in.
     pub(super) phases: Phases,
 }
@@ -79,6 +81,7 @@ impl Layout {
             last_spike: spec.column_of(Role::LastSpike),
             not_refractory: spec.column_of(Role::NotRefractory),
             last_update: spec.column_of(Role::LastUpdate),
+            progress: spec.progress(),
             phases: Phases::of(spec),
         }
     }

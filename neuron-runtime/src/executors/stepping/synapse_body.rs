@@ -110,14 +110,22 @@ impl<S: Source> SynapseBody<S> {
             }
             Phase::SynapsesRegular => body.run_regular(|body, kernel| run(body, kernel, ends)),
             Phase::SumsStart => self.announce_terms(ends),
-            Phase::Sums => run(body, body.spec().summed, ends),
-            Phase::SynapseEquations => run(body, body.spec().update, ends),
+            Phase::Sums => {
+                for turn in 0..body.spec().sums.len() {
+                    run(body, Some(body.spec().sums[turn]), ends);
+                }
+            }
+            Phase::SynapseEquations => body.integrate(
+                #[inline(always)]
+                |body, kernel| run(body, kernel, ends),
+            ),
             Phase::OnPre => self.deliver(Side::Pre, ends),
             Phase::OnPost => self.deliver(Side::Post, ends),
             Phase::Flush => body.flush_if_due(),
             Phase::NeuronsHold
             | Phase::NeuronsRegular
             | Phase::Samples
+            | Phase::EventSamples
             | Phase::NeuronEquations
             | Phase::Thresholds
             | Phase::Drives
@@ -130,14 +138,15 @@ impl<S: Source> SynapseBody<S> {
     #[inline(always)]
     fn announce_terms(&self, ends: &mut Ends<'_, impl Source, impl Source, impl Name>) {
         let spec = self.body.spec();
-        let Some(kernel) = spec.summed else { return };
-        for (port, slot) in port_slots(spec.kernels[kernel]) {
-            if let (Access::Add, Binding::Column(column)) =
-                (slot.access, ends.bindings[port].binding())
-            {
-                match spec.ports[port].side {
-                    Side::Pre => ends.pre.expect_term(column),
-                    Side::Post => ends.post.expect_term(column),
+        for &kernel in spec.sums {
+            for (port, slot) in port_slots(spec.kernels[kernel]) {
+                if let (Access::Add, Binding::Column(column)) =
+                    (slot.access, ends.bindings[port].binding())
+                {
+                    match spec.ports[port].side {
+                        Side::Pre => ends.pre.expect_term(column),
+                        Side::Post => ends.post.expect_term(column),
+                    }
                 }
             }
         }
@@ -180,7 +189,7 @@ fn run(
         source,
         own,
         ends: ends.reborrow(),
-        is_summed: source.spec().summed == Some(kernel),
+        is_summed: source.spec().is_sum(kernel),
     };
     let call = NarrowCall {
         isa: call.isa,

@@ -72,7 +72,7 @@ pub(super) fn write_header(
 
 pub(super) fn write_rows(out: &mut impl Write, record: &Record<'_>) -> io::Result<()> {
     for row in 0..record.rows {
-        for (field, separator) in record.fields.iter().zip(["", ","]) {
+        for (field, separator) in record.fields.iter().zip(["", ",", ","]) {
             match &field.values {
                 Values::Indices(indices) => write!(out, "{separator}{}", indices[row])?,
                 Values::Numbers { at, .. } => write!(out, "{separator}{:?}", at(row))?,

@@ -43,7 +43,14 @@ pub(crate) fn facts(state: &State, monitor: AnyMonitor<'_>) -> Vec<Fact> {
         Fact::Text("precision", precision.to_owned()),
     ];
     match monitor {
-        AnyMonitor::Spikes(spikes) => facts.extend(watch_facts(state, &spikes.watch)),
+        AnyMonitor::Spikes(spikes) => {
+            facts.extend(watch_facts(state, &spikes.watch));
+            if let Some(values) = &spikes.values {
+                facts.push(Fact::Text("name", values.name.clone()));
+                facts.push(Fact::Text("unit", values.unit.clone()));
+            }
+        }
+        AnyMonitor::Counts(counter) => facts.extend(watch_facts(state, &counter.watch)),
         AnyMonitor::Rate(rate) => facts.extend(watch_facts(state, &rate.watch)),
         AnyMonitor::State(monitor) => facts.extend([
             Fact::Text("source", state.instance(monitor.object).name.clone()),
@@ -154,7 +161,8 @@ impl Span {
 /// The rows that a monitor holds at present.
 pub(super) struct Record<'a> {
     pub rows: usize,
-    pub fields: [Field<'a>; 2],
+    /// At most three.
+    pub fields: Vec<Field<'a>>,
     pub span: Span,
 }
 
@@ -168,7 +176,7 @@ pub(super) enum Values<'a> {
     Indices(&'a [u32]),
     /// One number for each row, by its position.
     Numbers {
-        unit: &'static str,
+        unit: &'a str,
         at: Box<dyn Fn(usize) -> f64 + 'a>,
     },
     /// In each row, a number for each of `members`.
@@ -181,7 +189,7 @@ pub(super) enum Values<'a> {
 }
 
 impl<'a> Field<'a> {
-    fn numbers(key: &'static str, unit: &'static str, at: impl Fn(usize) -> f64 + 'a) -> Self {
+    fn numbers(key: &'static str, unit: &'a str, at: impl Fn(usize) -> f64 + 'a) -> Self {
         Self {
             key,
             values: Values::Numbers {
@@ -204,13 +212,24 @@ impl<'a> Record<'a> {
                     key: "i",
                     values: Values::Indices(spikes.neurons()),
                 };
-                let fields = [neurons, Field::times(spikes.steps(), spikes.watch.dt)];
+                let mut fields = vec![neurons, Field::times(spikes.steps(), spikes.watch.dt)];
+                fields.extend(
+                    (spikes.values.iter())
+                        .map(|it| Field::numbers("values", &it.unit, |row| it.list[row])),
+                );
                 Self {
                     rows: spikes.len(),
                     fields,
                     span: Span::of(&spikes.watch),
                 }
             }
+            AnyMonitor::Counts(counter) => Self {
+                rows: counter.counts().len(),
+                fields: vec![Field::numbers("counts", "1", |row| {
+                    counter.counts()[row] as f64
+                })],
+                span: Span::of(&counter.watch),
+            },
             AnyMonitor::Rate(rate) => {
                 let (rows, Watch { periods, dt, .. }) = (rate.counts().len(), &rate.watch);
                 let lengths = periods
@@ -226,7 +245,7 @@ impl<'a> Record<'a> {
                 let rates = Field::numbers("rate", "hertz", |row| rate.rate_of(rate.counts()[row]));
                 Self {
                     rows,
-                    fields: [times, rates],
+                    fields: vec![times, rates],
                     span: Span::of(&rate.watch),
                 }
             }
@@ -238,7 +257,7 @@ impl<'a> Record<'a> {
                     members,
                     values: state.values(),
                 };
-                let fields = [
+                let fields = vec![
                     Field::times(state.steps(), state.dt),
                     Field {
                         key: "values",

@@ -72,6 +72,10 @@ impl Streams {
         path: &Path,
         rank: usize,
     ) -> Result<()> {
+        ensure!(
+            kind != MonitorKind::Counts,
+            "a counter has no rows to stream, since it does not grow: `save` it instead"
+        );
         self.ensure_unused(kind, index)?;
         let created = match rank {
             0 => Sink::create(path, facts, &Record::of(monitors.get(kind, index))),
@@ -116,7 +120,7 @@ impl Streams {
                 .filter_map(|stream| match monitors.get(stream.kind, stream.index) {
                     AnyMonitor::State(state) if state.active => {
                         let samples = MOST_BUFFERED / (8 * (1 + state.indices().len() as u64));
-                        Some(samples.max(1).saturating_mul(state.interval))
+                        Some(samples.max(1).saturating_mul(state.cadence.least_gap()))
                     }
                     _ => None,
                 });

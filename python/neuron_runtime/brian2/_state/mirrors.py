@@ -60,6 +60,9 @@ class Mirror:
     def release(self) -> None:
         """Frees what Brian2 does not need while the engine has the state."""
 
+    def abandon(self) -> None:
+        """Drops the engine's side, since Brian2's has been made anew."""
+
 
 class Freed(Mirror):
     """Synaptic variables, whose arrays are empty while they are lent."""
@@ -73,6 +76,10 @@ class Freed(Mirror):
             if len(arrays[variable]) >= _WORTH_FREEING:
                 arrays[variable] = type(arrays[variable])(0, dtype=variable.dtype)
                 self._is_freed = True
+
+    def abandon(self) -> None:
+        """The new arrays are whole."""
+        self._is_freed = False
 
     def fill(self, *values: Any) -> None:
         """Gives each variable its array again, with these values."""
@@ -118,12 +125,23 @@ class NeuronVariable(Mirror):
         return True
 
 
-class Bookkeeping(Mirror):
-    """A variable that the engine keeps in a form of its own: `lastspike` or `not_refractory`."""
+class Reading(Mirror):
+    """A variable that only the engine writes."""
 
-    def __init__(self, variable: Any, net: Network, neurons: Population) -> None:
+    def __init__(
+        self, variable: Any, net: Network, group: Population | Projection, name: str
+    ) -> None:
         super().__init__(variable)
-        self._net, self._neurons = net, neurons
+        self._net, self._neurons, self._name = net, group, name
+
+    def pull(self) -> None:
+        """Copies the values."""
+        for variable in self.variables:
+            variable.get_value()[:] = self._net.read(self._neurons, self._name)
+
+
+class Bookkeeping(Reading):
+    """A variable that the engine keeps in a form of its own: `lastspike` or `not_refractory`."""
 
     def push(self) -> None:
         """Sets it only if it differs, which a callback within a step cannot do."""
@@ -133,11 +151,6 @@ class Bookkeeping(Mirror):
                 self._net.set(
                     self._neurons, variable.name, Quantity(values, exponents(variable.dim))
                 )
-
-    def pull(self) -> None:
-        """Copies the values."""
-        for variable in self.variables:
-            variable.get_value()[:] = self._net.read(self._neurons, variable.name)
 
 
 class SharedVariable(Mirror):
@@ -280,6 +293,10 @@ class SpikesInFlight(Mirror):
         # The engine's step and spikes when the two sides last agreed.
         self._agreed: object = None
 
+    def abandon(self) -> None:
+        """Has the next `push` replace the engine's spikes."""
+        self._agreed = None
+
     def _first_step(self) -> int:
         return -(-self._net.steps // round(self._dt / self._net.dt))
 
@@ -322,6 +339,14 @@ class Ledger:
 
     def __init__(self) -> None:
         self.with_brian2: list[Mirror] = []
+        self._lent: list[Mirror] = []
+
+    def abandon(self) -> None:
+        """Takes Brian2's side of everything to be the true one, without copying to it."""
+        self.with_brian2 += self._lent
+        self._lent.clear()
+        for mirror in self.with_brian2:
+            mirror.abandon()
 
     def give(self, within_run: bool = False) -> None:
         """Hands the state to the engine."""
@@ -332,6 +357,7 @@ class Ledger:
         for mirror in mirrors:
             if mirror.lend(self._recaller(mirror)):
                 self.with_brian2.remove(mirror)
+                self._lent.append(mirror)
 
     def take(self, within_run: bool = False) -> None:
         """Brings up to date what could not be lent."""
@@ -343,7 +369,9 @@ class Ledger:
         def recall() -> None:
             for variable in mirror.variables:
                 variable.device.arrays.recalls.pop(variable, None)
-            self.with_brian2.append(mirror)
-            mirror.pull()
+            if mirror in self._lent:
+                self._lent.remove(mirror)
+                self.with_brian2.append(mirror)
+                mirror.pull()
 
         return recall

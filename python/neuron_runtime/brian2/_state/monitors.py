@@ -16,11 +16,12 @@ from ... import (
     Quantity,
     RateMonitor,
     Sampling,
+    SpikeCounter,
     SpikeMonitor,
     StateMonitor,
 )
 from ..._quantity import SECOND
-from .._translation import Recording
+from .._translation import Recording, step_of
 from .mirrors import Mirror
 
 
@@ -35,55 +36,69 @@ class Recorder(Mirror):
         own = {name: it for name, it in arrays.items() if it.owner.id == monitor.id}
         super().__init__(*own.values())
         self._names, self._net = list(own), net
-        self._dt, self._size = float(monitor.clock.dt_), len(recording.members)
-        self.states: dict[str, StateMonitor] = {}
-        self.events: SpikeMonitor | RateMonitor | None = None
+        self._dt, self._size = step_of(monitor) or net.dt, len(recording.members)
+        # The engine's monitors that have a place in a step, by Brian2's name for their variable.
+        self.placed: dict[str, StateMonitor | SpikeMonitor] = {}
+        self._all: list[StateMonitor | SpikeMonitor | RateMonitor | SpikeCounter] = []
         self.values_per_step = 0.0
         if isinstance(monitor, brian2.StateMonitor):
             sampling = Sampling.every(Quantity(self._dt, SECOND))
             sampling = sampling.of(monitor.record + recording.members.start)
             for name, ours in recording.names.items():
-                self.states[name] = net.record_state(group, ours, sampling)
-            self.values_per_step = len(self.states) * len(monitor.record) * net.dt / self._dt
-            return
-        assert isinstance(group, Population) and recording.event is not None
-        neurons = group[recording.members.start : recording.members.stop]
-        if isinstance(monitor, brian2.PopulationRateMonitor):
-            self.events = net.record_rate(neurons)
+                self.placed[name] = net.record_state(group, ours, sampling)
+            self.values_per_step = len(self.placed) * len(monitor.record) * net.dt / self._dt
         else:
-            self.events = net.record_events(neurons, recording.event)
+            assert isinstance(group, Population) and recording.event is not None
+            neurons = group[recording.members.start : recording.members.stop]
+            for name, ours in recording.names.items():
+                self.placed[name] = net.record_at_events(neurons, recording.event, ours)
+            if isinstance(monitor, brian2.PopulationRateMonitor):
+                self._all, self.values_per_step = [net.record_rate(neurons)], 1.0
+            elif not self.placed:
+                add = net.record_events if monitor.record else net.count_events
+                self._all = [add(neurons, recording.event)]
+        self._all += self.placed.values()
 
     def set_active(self, is_active: bool) -> None:
         """Has it record or not."""
-        for monitor in self._monitors():
+        for monitor in self._all:
             (self._net.resume if is_active else self._net.pause)(monitor)
 
-    def _monitors(self) -> list[StateMonitor | SpikeMonitor | RateMonitor]:
-        return [*self.states.values()] if self.events is None else [self.events]
+    def abandon(self) -> None:
+        """Drops the records."""
+        for monitor in self._all:
+            self._net.clear(monitor)
 
     def pull(self) -> None:
         """Appends the new records to Brian2's, and drops them."""
-        variables = dict(zip(self._names, self.variables, strict=False))
-        first = self._monitors()[0]
-        if len(first) == 0 or len(variables) < len(self._names):
+        variables, first = dict(zip(self._names, self.variables, strict=False)), self._all[0]
+        if len(variables) < len(self._names):
             return
-        new: dict[str, NDArray[Any]] = {"t": np.round(first.t / self._dt) * self._dt}
-        if isinstance(first, RateMonitor):
-            new["rate"] = first.counts() / self._dt / self._size
-        elif isinstance(first, SpikeMonitor):
-            new["i"] = first.i
-            variables["count"].get_value()[:] += np.bincount(new["i"], minlength=self._size)
-        for name, monitor in self.states.items():
-            new[name] = monitor.samples
+        if isinstance(first, SpikeCounter | SpikeMonitor):
+            variables["count"].get_value()[:] += (counts := first.counts())
+        new = {} if isinstance(first, SpikeCounter) else self._records(first)
+        added = len(new["t"]) if new else int(counts.sum())
         old = int(variables["N"].get_value()[0])
         for name, values in new.items():
-            if name in variables:
-                size = old + len(values)
+            if name in variables and added:
+                size = old + added
                 variables[name].resize(size if values.ndim == 1 else (size, values.shape[1]))
                 variables[name].get_value()[old:] = values
-        variables["N"].get_value()[0] = old + len(first)
-        for emptied in self._monitors():
-            self._net.clear(emptied)
+        variables["N"].get_value()[0] = old + added
+        self.abandon()
+
+    def _records(self, first: StateMonitor | SpikeMonitor | RateMonitor) -> dict[str, NDArray[Any]]:
+        steps = first.t / self._dt
+        new: dict[str, NDArray[Any]] = {"t": np.round(steps) * self._dt}
+        if isinstance(first, RateMonitor):
+            # The engine counts at each of its own steps, of which the neurons may take fewer.
+            is_step = np.abs(steps - np.round(steps)) < 0.5 * self._net.dt / self._dt
+            return {"t": new["t"][is_step], "rate": first.counts()[is_step] / self._dt / self._size}
+        if isinstance(first, SpikeMonitor):
+            new["i"] = first.i
+        for name, it in self.placed.items():
+            new[name] = it.samples if isinstance(it, StateMonitor) else np.asarray(it.values())
+        return new
 
 
 class LatestEvents(Mirror):

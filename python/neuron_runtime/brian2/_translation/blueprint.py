@@ -12,6 +12,7 @@ from typing import Any
 
 import brian2
 import numpy as np
+from numpy.typing import NDArray
 
 from ... import Error, Model, NeuronModel, Part, SynapseModel
 from .._internals import is_connected, listed_times
@@ -19,6 +20,8 @@ from .draft import Draft, UnsupportedError
 
 # Clocks may have a common tick of no less than the shortest `dt` over this.
 _FINEST_DIVISION = 10**6
+# Neurons may take so many ticks for a step. The engine keeps a list of their events for each.
+_MOST_TICKS = 10**5
 
 
 @dataclass
@@ -44,6 +47,8 @@ class Blueprint:
     parts: dict[Any, tuple[Draft, Callable[[Part], Part]]] = field(default_factory=dict)
     # Each `PoissonInput` that is a drive, with its model, its neurons and its variable.
     drives: dict[Any, tuple[Draft, range, str]] = field(default_factory=dict)
+    # The objects that run at listed times, with those.
+    listed: dict[Any, NDArray[np.float64]] = field(default_factory=dict)
     # Each pathway, with its model and its name there.
     pathways: dict[Any, tuple[Draft, str]] = field(default_factory=dict)
     recordings: list[Recording] = field(default_factory=list)
@@ -73,8 +78,6 @@ class Blueprint:
 
     def neurons(self, group: Any) -> tuple[Draft, range]:
         """The model of one end of some synapses, and their neurons within it."""
-        if isinstance(group, brian2.Synapses):
-            raise UnsupportedError("synapses onto synapses")
         return self.draft(group), members(group)
 
     def is_single(self) -> bool:
@@ -100,6 +103,8 @@ class Blueprint:
 
     def model(self, draft: Draft) -> Model:
         """The compiled model of a draft, with its parameters at their defaults."""
+        if draft.events and draft.group.clock.dt_ > _MOST_TICKS * self.tick:
+            raise UnsupportedError(f"a `dt` over {_MOST_TICKS} times the common step of all clocks")
         text = json.dumps(draft.fields(bool(self.callbacks)))
         try:
             return _compile(draft.group.name, bool(draft.ends), text)
@@ -119,8 +124,13 @@ class Blueprint:
             for draft in self.drafts.values()
         ]
         drives = [(it.id, neurons, name) for it, (_, neurons, name) in self.drives.items()]
-        monitors = [(it.monitor.id, it.monitor.clock.dt_, it.names) for it in self.recordings]
+        monitors = [(it.monitor.id, step_of(it.monitor), it.names) for it in self.recordings]
         return self.tick, self.is_single(), drafts, drives, monitors, [it.id for it in self.parts]
+
+
+def step_of(runner: Any) -> float | None:
+    """The `dt` of an object's clock, unless that has a list of times."""
+    return float(runner.clock.dt_) if listed_times(runner.clock) is None else None
 
 
 def members(group: Any) -> range:

@@ -77,6 +77,8 @@ class Draft:
     links: dict[tuple[Any, bytes], Link] = field(default_factory=dict)
     ports: dict[tuple[str, str], Port] = field(default_factory=dict)
     parameters: dict[str, tuple[str, Quantity]] = field(default_factory=dict)
+    # The subexpression of each of Brian2's variables that only the engine writes.
+    readings: dict[Any, str] = field(default_factory=dict)
     tables: dict[str, Any] = field(default_factory=dict)
     functions: list[str] = field(default_factory=list)
     subexpressions: list[str] = field(default_factory=list)

@@ -6,10 +6,17 @@ import graphlib
 from typing import Any
 
 import brian2
+import numpy as np
 from brian2.core.variables import Subexpression
-from brian2.stateupdaters.base import StateUpdateMethod, UnsupportedEquationsException
+from brian2.stateupdaters.base import (
+    StateUpdateMethod,
+    UnsupportedEquationsException,
+    extract_method_options,
+)
+from brian2.stateupdaters.GSL import GSLStateUpdater, default_method_options
+from brian2.units.fundamentalunits import get_dimensions
 
-from .._internals import refractory
+from .._internals import SUBSTEP_COUNTS, refractory
 from .draft import UnsupportedError, type_text, unit_text
 from .scope import Scope, names_in, number_text, split_statements
 
@@ -44,8 +51,45 @@ def add_refractoriness(scope: Scope) -> None:
     scope.draft.settings["refractory"] = text
 
 
+def _adaptive_options(updater: Any) -> dict[str, Any] | None:
+    """The options of a `gsl` method that adapts its step, for which our `rkf45` stands in."""
+    method = updater.method_choice
+    if isinstance(method, str):
+        method = StateUpdateMethod.stateupdaters.get(method.lower())
+    if not isinstance(method, GSLStateUpdater):
+        return None
+    options = extract_method_options(updater.method_options, default_method_options)
+    return dict(options) if options["adaptable_timestep"] else None
+
+
+def add_substep_counts(scope: Scope, updater: Any) -> None:
+    """Adds the counts of substeps that a `gsl` method is asked to keep."""
+    options = _adaptive_options(updater) or {}
+    for option, (name, ours) in SUBSTEP_COUNTS.items():
+        if options.get(option):
+            variables = scope.group.variables
+            if name not in variables:
+                variables.add_array(name, size=len(scope.group), dtype=np.int32)
+            scope.draft.readings[variables[name]] = scope.draft.subexpression(name, ours, "integer")
+
+
+def _add_tolerances(scope: Scope, options: dict[str, Any]) -> None:
+    equations, given = scope.group.equations, options["absolute_error_per_variable"] or {}
+    if not set(given) <= equations.diff_eq_names:
+        raise UnsupportedError("an error bound for a variable without a differential equation")
+    lines = []
+    for name in sorted(equations.diff_eq_names):
+        bound = given.get(name, options["absolute_error"])
+        unit = get_dimensions(bound) if name in given else equations[name].dim
+        lines.append(f"{scope.text(name)} = {number_text(float(bound), unit)}")
+    scope.draft.settings.update(method="rkf45", tolerances="\n".join(lines))
+
+
 def settle_method(scope: Scope, updater: Any) -> None:
     """Names the method, once the model is whole. Brian2's SymPy is asked only in case of doubt."""
+    if (adaptive := _adaptive_options(updater)) is not None:
+        _add_tolerances(scope, adaptive)
+        return
     choice, draft = updater.method_choice, scope.draft
     is_list = not (isinstance(choice, str) or callable(choice))
     methods = list(choice) if is_list else [choice]

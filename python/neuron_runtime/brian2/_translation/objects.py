@@ -14,9 +14,9 @@ from brian2.synapses.synapses import StateUpdater as SynapseUpdater
 
 from ... import Part
 from .._internals import listed_times
-from .blueprint import Blueprint, Recording, members
+from .blueprint import Blueprint, Recording, members, step_of
 from .draft import UnsupportedError, type_text
-from .equations import add_equations, add_refractoriness, settle_method
+from .equations import add_equations, add_refractoriness, add_substep_counts, settle_method
 from .scope import Scope
 
 _UPDATERS = (NeuronUpdater, SynapseUpdater)
@@ -47,6 +47,8 @@ def _translate(objects: list[Any], wanted: list[Any], namespace: Mapping[str, An
                 is_spatial = runner.template == "spatialstateupdate"
                 raise UnsupportedError("compartments" if is_spatial else "code of its own")
             _BY_TEMPLATE[runner.template](blueprint, runner)
+        if (times := listed_times(runner.clock)) is not None:
+            blueprint.listed[runner] = times
     _check_groups(blueprint)
     for runner in runners:
         with _blaming(runner):
@@ -75,17 +77,19 @@ def _state_update(blueprint: Blueprint, runner: Any) -> None:
     if isinstance(runner, _UPDATERS):
         add_equations(scope, runner.group.equations)
         add_refractoriness(scope)
+        add_substep_counts(scope, runner)
         blueprint.parts[runner] = (draft, Part.equations)
     elif type(runner).update_abstract_code is not CodeRunner.update_abstract_code:
         raise UnsupportedError("code of its own")
     elif isinstance(runner, brian2.PoissonInput) and _is_drive(runner):
         blueprint.drives[runner] = (draft, members(runner.group), scope.written(runner.target_var))
     elif statements := scope.statements(runner.abstract_code):
-        ratio = getattr(runner.clock, "dt_", 0) / runner.group.clock.dt_
-        if ratio < 1 or abs(ratio - round(ratio)) > 1e-9:
-            raise UnsupportedError("statements whose clock is no multiple of their group's")
+        step, own = step_of(runner), members(runner.group)
+        entry = {"every": "dt" if step is None else f"{step!r}*second", "statements": statements}
+        if len(own) < draft.size:
+            entry["condition"] = f"i >= {own.start} and i < {own.stop}"
         blueprint.parts[runner] = (draft, operator.methodcaller("regular", len(draft.regularly)))
-        draft.regularly.append({"every": f"{round(ratio)}*dt", "statements": statements})
+        draft.regularly.append(entry)
 
 
 def _is_drive(source: Any) -> bool:
@@ -137,8 +141,6 @@ def _sum(blueprint: Blueprint, runner: Any) -> None:
 
 
 def _state_monitor(blueprint: Blueprint, monitor: Any) -> None:
-    if listed_times(monitor.clock) is not None:
-        raise UnsupportedError("samples at listed times")
     scope = Scope(blueprint, monitor.source)
     names = {name: scope.readable(name) for name in sorted(monitor.record_variables)}
     names = names or {"": scope.draft.subexpression("nothing", "0", "1")}
@@ -146,11 +148,11 @@ def _state_monitor(blueprint: Blueprint, monitor: Any) -> None:
 
 
 def _event_monitor(blueprint: Blueprint, monitor: Any) -> None:
-    draft = blueprint.draft(monitor.source)
-    event = draft.event(getattr(monitor, "event", "spike"))
-    if set(getattr(monitor, "record_variables", ())) - {"i", "t"}:
-        raise UnsupportedError("variables that are recorded with each event")
-    blueprint.recordings.append(Recording(monitor, draft, members(monitor.source), event, {}))
+    scope = Scope(blueprint, monitor.source)
+    event = scope.draft.event(getattr(monitor, "event", "spike"))
+    recorded = sorted(set(getattr(monitor, "record_variables", ())) - {"i", "t"})
+    names = {name: scope.readable(name) for name in recorded}
+    blueprint.recordings.append(Recording(monitor, scope.draft, members(scope.group), event, names))
 
 
 _BY_TEMPLATE: dict[str, Callable[[Blueprint, Any], None]] = {
@@ -185,25 +187,17 @@ def _check_order(blueprint: Blueprint, active: list[Any]) -> None:
 
 
 def _check_groups(blueprint: Blueprint) -> None:
-    """Refuses the clocks and links that the engine lacks."""
+    """Refuses the variables and links that the engine lacks."""
     drafts = blueprint.drafts.values()
     written = {it.variable for draft in drafts for it in draft.columns.values() if it.is_written}
     for draft in drafts:
-        links = [it for it in draft.links.values() if it.source is not None]
         lacking = {
-            "a `dt` that is longer than another clock's, or no multiple of it": (
-                abs(draft.group.clock.dt_ / blueprint.tick - 1) > 1e-9
-            ),
             "variables of a `SpikeGeneratorGroup`": (
                 isinstance(draft.group, brian2.SpikeGeneratorGroup) and draft.stored()
             ),
             "a link whose index changes": any(
                 written.intersection(it.index_variables) for it in draft.links.values()
             ),
-            "a link to or from synapses": any(
-                draft.ends or (it.source and it.source[0].ends) for it in links
-            ),
-            "statements that write a linked variable": any(it.is_written for it in links),
         }
         for feature, is_used in lacking.items():
             if is_used:

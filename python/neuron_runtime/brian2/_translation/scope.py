@@ -25,7 +25,7 @@ from .._internals import (
     exponents,
     refractory,
 )
-from .blueprint import Blueprint, members
+from .blueprint import Blueprint
 from .draft import Column, Draft, Link, UnsupportedError, type_text, unit_text
 from .functions import function_text
 
@@ -116,7 +116,7 @@ class Scope:
         for name, operator, expression in parts:
             value = self.expression(expression, temporaries)
             if name in self.group.variables:
-                lines.append(self._assignment(name, operator, value))
+                lines.append((self.written(name), operator, value))
                 continue
             if name not in temporaries:
                 temporaries[name] = self.draft.new_name(name)
@@ -137,16 +137,11 @@ class Scope:
         others = sorted(it for it in read - written if it in self.group.variables)
         return [name for name in others if self.text(name) in targets]
 
-    def _assignment(self, name: str, operator: str, value: str) -> tuple[str, str, str]:
-        target, own = self.written(name), members(self.group)
-        if len(own) == self.draft.size or self.group.variables[name].scalar:
-            return target, operator, value
-        new = f"{target} {operator} ({value})" if operator else value
-        return target, "", f"({new}) if i >= {own.start} and i < {own.stop} else {target}"
-
     def written(self, name: str) -> str:
         """The text of a variable that code writes."""
         text = self.text(name)
+        if text in kept_by_engine(self.draft.group):
+            return text
         if text not in self._stored:
             raise UnsupportedError(f"statements that write `{name}`")
         dtype = np.dtype(self.group.variables[name].dtype)
@@ -159,9 +154,8 @@ class Scope:
     def readable(self, name: str) -> str:
         """A name of the model that has the value of one of the group's names."""
         text, variable = self.text(name), self.group.variables[name]
-        if any(it.name == text for it in self.draft.stored()) or isinstance(
-            variable, Subexpression
-        ):
+        names = [*(it.name for it in self.draft.stored()), *self.draft.readings.values()]
+        if text in names or isinstance(variable, Subexpression):
             return text
         return self.draft.subexpression(name, text, type_text(variable))
 
@@ -258,6 +252,8 @@ class Scope:
         """A variable of a draft's own group, and what a write to it would change."""
         if variable.name in kept_by_engine(draft.group):
             return variable.name, []
+        if variable in draft.readings:
+            return draft.readings[variable], []
         if np.dtype(variable.dtype).kind not in "biuf":
             raise UnsupportedError(f"the variable `{variable.name}` of type {variable.dtype}")
         column = draft.column(variable)

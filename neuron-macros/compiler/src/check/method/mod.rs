@@ -1,6 +1,7 @@
 //! The field `method:`.
 
 mod scheme;
+mod tolerances;
 
 use proc_macro2::Ident;
 
@@ -9,7 +10,23 @@ use crate::model::{Method, MethodKind, Methods, NamedMethod};
 use crate::suggest;
 use crate::syntax::ast::{self, Word};
 
+/// Our method that adapts its step, which also stands in for those of Brian2.
+const ADAPTIVE: [&str; 7] = [
+    "rkf45",
+    "gsl",
+    "gsl_rk2",
+    "gsl_rk4",
+    "gsl_rkf45",
+    "gsl_rkck",
+    "gsl_rk8pd",
+];
+
 impl Checker<'_> {
+    pub(super) fn adapts_step(&self) -> bool {
+        let mut named = self.ast.methods.iter().filter(|it| it.scheme.is_none());
+        named.any(|it| ADAPTIVE.contains(&it.name.text.to_lowercase().as_str()))
+    }
+
     pub(super) fn methods(&mut self) {
         let mut methods: Vec<Method> = Vec::new();
         for ast::Method { name, scheme } in &self.ast.methods {
@@ -44,9 +61,7 @@ impl Checker<'_> {
         let hint = match (text.as_str(), NamedMethod::ALL.into_iter().find(matches)) {
             (_, Some(method)) => return Some(method),
             ("linear" | "independent", _) => return Some(NamedMethod::Exact),
-            _ if text.starts_with("gsl") => {
-                "no method adapts its step, but `rk6` is of high order".to_owned()
-            }
+            (text, _) if ADAPTIVE.contains(&text) => return Some(NamedMethod::Rkf45),
             _ => suggest::nearest_or_all(&text, &NamedMethod::ALL.map(NamedMethod::name)),
         };
         self.fail(

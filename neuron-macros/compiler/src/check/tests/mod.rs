@@ -48,6 +48,7 @@ fn show_block(model: &Model, block: &Block) -> String {
                 Target::Variable(index) => model.variables[index].name.text.clone(),
                 Target::Port(index) => model.ports[index].name.ident.to_string(),
                 Target::Temporary(index) => format!("#{index}"),
+                Target::Special(special) => format!("{special:?}"),
             };
             format!(
                 "{target} {:?} {}",

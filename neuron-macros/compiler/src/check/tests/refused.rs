@@ -87,7 +87,7 @@ fn names() {
         equations: { dv/dt = 1/ms : 1 (constant); } => only for variables without an equation
         equations: { dv/dt = 1/ms : 1 (event-driven); } => only for a synapse's
         method: rk3 => did you mean `rk2`?
-        method: gsl_rkf45 => no method adapts its step
+        equations: { n = substeps : integer; }, method: rk4 => only with `method: rkf45`
         method: [exact, linear] => listed twice
         method: [] => empty
     "#,
@@ -133,7 +133,7 @@ fn reads_and_writes() {
         r#"
         reset: {} => needs a `threshold:`
         equations: { a : 1 (constant); }, threshold: true, reset: { a = 1; } => it is `(constant)`
-        equations: { a : 1 (linked); }, threshold: true, reset: { a = 1; } => it is `(linked)`
+        equations: { a : 1 (linked); }, initial: { a = 1; } => it is `(linked)`
         equations: { a : 1 (shared); }, threshold: true, reset: { a = 1; } => it is `(shared)`
         equations: { a = 1 : 1; }, initial: { a = 1; } => it is a subexpression
         parameters: { a = 1; }, initial: { a = 2; } => it is a parameter
@@ -172,19 +172,18 @@ fn synapses() {
         post: { w : 1; }, equations: { w : 1; } => also names an entry of `post:`
         post: { v : 1; v : 1; } => `v_post` is defined twice
         post: { v : 1; }, initial: { v = 1; } => only the synapse's own
-        post: { v : 1; }, on_pre: { v += delay/ms; } => belong to the projection
+        equations: { x = delay/ms : 1; } => only with `on_pre:`
         equations: { delay : second; } => set on the projection
         post: { I : amp; }, equations: { I_post = nA : amp; } => flag this `(summed)`
         post: { I : amp; }, equations: { I = nA : amp (summed); } => `I_post = ...`
         post: { I : amp; }, equations: { I_post = mV : volt (summed); } => declared with unit amp, but summed with volt
-        post: { n : integer; }, equations: { n_post = 1 : integer (summed); } => only real numbers
+        post: { n : boolean; }, equations: { n_post = True : boolean (summed); } => only numbers
         post: { I : 1; }, equations: { I_post = 1 : 1 (summed); I_post = 2 : 1 (summed); } => summed twice
-        post: { a : 1; b : 1; }, equations: { a_post = 1 : 1 (summed); b_post = a : 1 (summed); } => summed at the same time
         equations: { dx/dt = 1/ms : 1 (event-driven, clock-driven); } => exclude each other
         equations: { dx/dt = 1/ms : 1 (event-driven); dy/dt = x/ms : 1; } => up to date only at events
         equations: { dx/dt = y/ms : 1 (event-driven); dy/dt = 1/ms : 1; } => no exact solution
         equations: { dx/dt = xi/sqrt(ms) : 1 (event-driven); } => white noise
-        equations: { x : 1 (linked); } => only for a neuron's
+        equations: { dx/dt = 1/ms : 1 (linked); } => only for variables without
         pathways: { a: { side: left } } => `pre` or `post`
         pathways: { on_pre: { side: pre } } => already that of a pathway
     "#,

@@ -25,11 +25,16 @@ struct Declarations {
 
 pub(crate) fn listing(model: &Model, program: &Program, variant: &Variant) -> String {
     let of = |id: Option<usize>| id.map(|id| &program.kernels[id]);
-    let mut kernels = vec![
-        ("derive".to_owned(), of(program.derive)),
-        ("sum".to_owned(), of(program.summed)),
-        ("update".to_owned(), variant.update.as_ref()),
-    ];
+    let mut kernels = vec![("derive".to_owned(), of(program.derive))];
+    for (turn, &id) in program.sums.iter().enumerate() {
+        let number = if turn == 0 {
+            String::new()
+        } else {
+            (turn + 1).to_string()
+        };
+        kernels.push((format!("sum{number}"), of(Some(id))));
+    }
+    kernels.push(("update".to_owned(), variant.update.as_ref()));
     let detected_apart = program.events.iter().filter(|_| !program.update_detects);
     kernels
         .extend(detected_apart.map(|it| (format!("detect_{}", it.name), of(Some(it.condition)))));

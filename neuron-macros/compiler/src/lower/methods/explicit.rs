@@ -23,6 +23,18 @@ pub(super) enum Stochastic {
 }
 
 pub(super) fn step(graph: &mut Graph, system: &System, scheme: &Scheme, noise: Stochastic) -> Next {
+    let span = [graph.time(), graph.dt()];
+    step_over(graph, system, scheme, noise, span)
+}
+
+/// A step that has this start and this length.
+pub(super) fn step_over(
+    graph: &mut Graph,
+    system: &System,
+    scheme: &Scheme,
+    noise: Stochastic,
+    span: [Value; 2],
+) -> Next {
     let forms = separate_noise(graph, system, noise)?;
     let drift: Vec<_> = forms.iter().map(|form| form.rest).collect();
     let holds_stages = reads_frozen(graph, system);
@@ -38,6 +50,7 @@ pub(super) fn step(graph: &mut Graph, system: &System, scheme: &Scheme, noise: S
             drift,
             diffusion,
             wiener,
+            span,
             holds_stages,
             stages,
         }
@@ -119,6 +132,8 @@ struct Stepper<'a> {
     drift: &'a [Value],
     diffusion: Vec<Value>,
     wiener: Value,
+    /// What the scheme's `t` and `dt` stand for.
+    span: [Value; 2],
     /// Whether frozen variables must stand still in the stages too.
     holds_stages: bool,
     stages: Vec<Vec<Value>>,
@@ -148,8 +163,8 @@ impl Stepper<'_> {
     fn term(&mut self, term: &Term) -> Vec<Value> {
         let same_for_all = match term {
             Term::Number(number) => self.graph.number(*number),
-            Term::Time => self.graph.time(),
-            Term::Dt => self.graph.dt(),
+            Term::Time => self.span[0],
+            Term::Dt => self.span[1],
             Term::Wiener => self.wiener,
             Term::State => return self.system.states(),
             Term::Stage(stage) => return self.stages[*stage].clone(),

@@ -1,5 +1,6 @@
 //! Integration methods: from the derivatives of a system to its next state.
 
+mod adaptive;
 mod exact;
 mod explicit;
 mod exponential;
@@ -10,6 +11,7 @@ use super::context::Context;
 use crate::diagnostics::Diagnostic;
 use crate::kernel::{Graph, Op, Value};
 use crate::model::{Dynamics, Expr, Method, MethodKind, Model, NamedMethod};
+pub(super) use adaptive::is_adaptive;
 use exact::Linear;
 use explicit::Stochastic;
 

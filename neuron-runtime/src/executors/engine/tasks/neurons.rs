@@ -6,10 +6,10 @@ use neuron_contract::{Binding, KernelId};
 
 use super::spiking::Recovery;
 use crate::error::Result;
-use crate::gather::NeuronReader;
+use crate::gather::{LinkWriter, NeuronReader};
 use crate::memory::try_collect;
 use crate::model::{Extent, Launch};
-use crate::schedule::StatementsId;
+use crate::schedule::{Reaction, StatementsId};
 use crate::state::{Object, State};
 use crate::task::{StepContext, Task};
 
@@ -38,13 +38,16 @@ impl Map {
 impl Task for Map {
     #[inline]
     fn run(&mut self, now: &mut StepContext<'_>) {
-        let extent = Extent::all(self.tile.len());
-        now.populations[self.population].run(
-            &mut self.launch,
-            now.step,
-            self.tile.start as usize,
-            extent,
+        let (neurons, extent) = (
+            &now.populations[self.population],
+            Extent::all(self.tile.len()),
         );
+        let first = self.tile.start as usize;
+        if self.launch.is_adaptive() {
+            let column = |_, place| neurons.at(place).skip(first);
+            return (self.launch).run_substeps(&neurons.instance, now.step, extent, &column);
+        }
+        neurons.run(&mut self.launch, now.step, first, extent);
     }
 }
 
@@ -175,5 +178,50 @@ impl Task for CopyLink {
         let out = now.populations[self.population].view(self.column, self.neurons[0]);
         self.reader
             .read_all(now.populations, now.step, &self.neurons, out);
+    }
+}
+
+/// Runs statements that write a linked variable, for a whole population. Every rank does all of it.
+pub(crate) struct WriteLinks {
+    writer: LinkWriter,
+    members: Writers,
+}
+
+enum Writers {
+    All(Vec<u32>),
+    Events { channel: usize, age: u64 },
+}
+
+impl WriteLinks {
+    pub(crate) fn new(
+        state: &State,
+        population: usize,
+        kernel: KernelId,
+        reaction: Option<Reaction>,
+    ) -> Result<Self> {
+        let neurons = &state.populations[population];
+        Ok(Self {
+            writer: LinkWriter::new(&state.populations, population, kernel)?,
+            members: match reaction {
+                Some(it) => Writers::Events {
+                    channel: neurons.first_channel + it.event,
+                    age: it.lateness,
+                },
+                None => Writers::All(try_collect(0..neurons.len as u32, "links")?),
+            },
+        })
+    }
+}
+
+impl Task for WriteLinks {
+    fn run(&mut self, now: &mut StepContext<'_>) {
+        let (members, heeds_gates) = match &self.members {
+            Writers::All(neurons) => (&neurons[..], true),
+            &Writers::Events { channel, age } => match now.step.checked_sub(age) {
+                Some(step) => (now.history[channel].at(step), false),
+                None => return,
+            },
+        };
+        (self.writer).run(now.populations, now.step, members, heeds_gates);
     }
 }

@@ -1,14 +1,16 @@
-//! Takes the samples of state monitors.
+//! Takes the samples of state monitors, and the values that are recorded with events.
 
 use std::ops::Range;
+use std::sync::{Arc, Mutex};
 
 use crate::column::{Column, Format};
 use crate::error::Result;
 use crate::gather::{BATCH, BundleContext, NeuronReader, SynapseReader};
 use crate::memory::{Grow, try_collect};
-use crate::monitor::StateMonitor;
+use crate::monitor::{EventValues, Inbox, StateMonitor, Watch};
 use crate::state::State;
 use crate::task::{StepContext, Task};
+use crate::threads::lock;
 
 const MEMBERS: &str = "neurons or synapses that are recorded";
 
@@ -57,6 +59,52 @@ impl Task for SampleNeurons {
             self.reader
                 .read(now.populations, now.step, neurons, self.buffer.view());
             sample.scatter(self.buffer.view(), places);
+        }
+    }
+}
+
+/// Takes the value of a variable at each event of part of a tile.
+pub(crate) struct SampleEvents {
+    channel: usize,
+    neurons: Range<u32>,
+    /// The first neuron of the monitor.
+    first: u32,
+    reader: NeuronReader,
+    buffer: Column,
+    inbox: Arc<Mutex<Inbox>>,
+}
+
+impl SampleEvents {
+    pub(crate) fn new(
+        state: &State,
+        watch: &Watch,
+        values: &EventValues,
+        neurons: Range<u32>,
+    ) -> Self {
+        Self {
+            channel: watch.channel,
+            neurons,
+            first: watch.neurons.start,
+            reader: NeuronReader::new(&state.populations, watch.population, values.binding),
+            buffer: Column::scratch(Format::F64, BATCH),
+            inbox: values.inbox.clone(),
+        }
+    }
+}
+
+impl Task for SampleEvents {
+    fn run(&mut self, now: &mut StepContext<'_>) {
+        for neurons in now.history[self.channel]
+            .among(now.step, &self.neurons)
+            .chunks(BATCH)
+        {
+            (self.reader).read(now.populations, now.step, neurons, self.buffer.view());
+            let entries = neurons.iter().zip(self.buffer.slice::<f64>());
+            let mut inbox = lock(&self.inbox);
+            if inbox.is_open {
+                (inbox.entries)
+                    .extend(entries.map(|(neuron, &value)| (now.step, neuron - self.first, value)));
+            }
         }
     }
 }

@@ -8,10 +8,11 @@ use neuron_lanes::bulk::append_set_bits;
 
 use crate::column::{Column, Format, GROUP, set_bit};
 use crate::error::Result;
+use crate::limits::MAX_STEPS;
 use crate::memory::{ensure_room, try_with_capacity};
 use crate::model::{Extent, Launch, Mask};
 use crate::schedule::Reaction;
-use crate::state::State;
+use crate::state::{GivenSpikes, State};
 use crate::task::{StepContext, Task};
 
 /// Ends refractory periods that are the same for all, so that the kernel needs only a bit for each
@@ -20,7 +21,9 @@ pub(crate) struct Recovery {
     population: usize,
     tile: Range<u32>,
     gate: usize,
+    /// The refractory period and the population's own step, both in steps of the network.
     period: u64,
+    stride: u64,
     /// The step at which each refractory neuron recovers.
     queue: VecDeque<(u64, u32)>,
     /// The first step whose spikes are not in the queue.
@@ -51,17 +54,19 @@ impl Recovery {
             return Ok(None);
         };
         let mut queue = try_with_capacity(tile.len(), "refractory periods")?;
+        let stride = neurons.instance.clock.period;
         neurons.renew_refractory(period, tile.clone(), state.step, |neuron, end| {
-            queue.push((end, neuron))
+            queue.push((end.saturating_mul(stride), neuron))
         });
         queue.sort_unstable();
         Ok(Some(Self {
             population,
             tile,
             gate: period.gate,
-            period: period.steps as u64,
+            period: (period.steps as u64).saturating_mul(stride).min(MAX_STEPS),
+            stride,
             queue: queue.into(),
-            queued_until: state.step,
+            queued_until: neurons.instance.clock.next(state.step),
             follows_spikes,
         }))
     }
@@ -69,13 +74,12 @@ impl Recovery {
     #[inline]
     pub(crate) fn run(&mut self, now: &StepContext<'_>) {
         let neurons = &now.populations[self.population];
-        let listed_until = now.step + u64::from(self.follows_spikes);
+        let listed_until = now.step + u64::from(self.follows_spikes) * self.stride;
         if self.queued_until < listed_until {
-            let spikes = now.history[neurons.first_channel].among(listed_until - 1, &self.tile);
-            spikes.iter().for_each(|&neuron| {
-                self.queue
-                    .push_back((listed_until - 1 + self.period, neuron))
-            });
+            let spiked = listed_until - self.stride;
+            let spikes = now.history[neurons.first_channel].among(spiked, &self.tile);
+            (spikes.iter())
+                .for_each(|&neuron| self.queue.push_back((spiked + self.period, neuron)));
             self.queued_until = listed_until;
         }
         let words = neurons.view(self.gate, 0).words();
@@ -132,9 +136,8 @@ impl Task for Collect {
         append_set_bits(now.state.setup.isa, fired, self.tile.start, list);
         if let Some(column) = self.last_spike {
             let steps = neurons.view(column, 0).cells::<f64>();
-            list[before..]
-                .iter()
-                .for_each(|&neuron| steps[neuron as usize].set(now.step as i64 as f64));
+            let step = neurons.instance.clock.count_at(now.step) as i64 as f64;
+            (list[before..].iter()).for_each(|&neuron| steps[neuron as usize].set(step));
         }
         if let Some(column) = self.gate {
             let words = neurons.view(column, 0).words();
@@ -154,14 +157,13 @@ pub(crate) struct Emit {
 
 impl Emit {
     pub(crate) fn new(state: &State, population: usize, tile: Range<u32>) -> Self {
-        let given_spikes = state.populations[population]
-            .given_spikes
-            .as_deref()
-            .unwrap_or_default();
+        let neurons = &state.populations[population];
+        let step = neurons.instance.clock.next(state.step);
+        let past = |it: &GivenSpikes| it.within(0..it.phase(step)).len();
         Self {
             population,
             tile,
-            next: given_spikes.partition_point(|&(step, _)| step < state.step),
+            next: neurons.given_spikes.as_ref().map_or(0, past),
         }
     }
 }
@@ -169,17 +171,24 @@ impl Emit {
 impl Task for Emit {
     fn run(&mut self, now: &mut StepContext<'_>) {
         let neurons = &now.state.populations[self.population];
-        let given_spikes = neurons.given_spikes.as_deref().unwrap_or_default();
-        while let Some(&(_, neuron)) = given_spikes
-            .get(self.next)
-            .filter(|(step, _)| *step == now.step)
+        let Some(given) = &neurons.given_spikes else {
+            return;
+        };
+        let (phase, stride) = (given.phase(now.step), neurons.instance.clock.period);
+        if phase == 0 {
+            self.next = 0;
+        }
+        let list = now.history[neurons.first_channel].at_mut(now.step);
+        let before = list.len();
+        while let Some(&(_, neuron)) = given.list.get(self.next).filter(|it| it.0 < phase + stride)
         {
             if self.tile.contains(&neuron) {
-                now.history[neurons.first_channel]
-                    .at_mut(now.step)
-                    .push(neuron);
+                list.push(neuron);
             }
             self.next += 1;
+        }
+        if stride > 1 {
+            list[before..].sort_unstable();
         }
     }
 }
@@ -213,7 +222,7 @@ impl React {
 impl Task for React {
     fn run(&mut self, now: &mut StepContext<'_>) {
         let neurons = &now.populations[self.reaction.population];
-        let Some(step) = now.step.checked_sub(self.reaction.is_late.into()) else {
+        let Some(step) = now.step.checked_sub(self.reaction.lateness) else {
             return;
         };
         let marks =

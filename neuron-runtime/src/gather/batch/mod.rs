@@ -3,17 +3,20 @@
 //! The outcome is always that of taking the synapses one after another. A batch ends early wherever
 //! one synapse could see what another in it writes.
 
+mod reread;
+
 use std::ops::Range;
 
 use neuron_contract::{Access, KernelId, Place, Side, Slot};
 
-use super::additions::add_each;
-use super::{BATCH, BundleContext, NeuronReader};
-use crate::column::{Column, Format, GROUP, View, is_set};
+use self::reread::Reread;
+use super::additions::{add_each, store_each};
+use super::{BATCH, BundleContext, LinkReader, NeuronReader, fill_proxies};
+use crate::column::{Column, Format, GROUP, View};
 use crate::error::Result;
 use crate::memory::try_zeros;
 use crate::model::{Extent, Launch, Mask};
-use crate::state::{Neurons, Sharing, Synapses};
+use crate::state::{Neurons, Sharing, State, Synapses};
 
 /// From this length on, a row is run where it is stored instead of being gathered.
 const LONG_ROW: usize = 24;
@@ -26,6 +29,7 @@ struct Feed {
     access: Access,
     buffer: Column,
     reader: Option<NeuronReader>,
+    link: Option<Box<LinkReader>>,
     /// For a port, the bits that say where a write takes effect.
     gate: Option<usize>,
 }
@@ -41,6 +45,7 @@ enum Members {
 pub(crate) struct Batch {
     launch: Launch,
     feeds: Vec<Feed>,
+    rereads: Vec<Reread>,
     mask: Column,
     synapses: Vec<u32>,
     /// The neurons of each synapse, as indices in their populations. A side that the kernel does
@@ -76,6 +81,7 @@ impl Batch {
                     access: slot.access,
                     buffer,
                     reader: None,
+                    link: LinkReader::new(context, slot.place).map(Box::new),
                     gate: None,
                 };
             };
@@ -93,6 +99,7 @@ impl Batch {
                 access: slot.access,
                 buffer,
                 reader,
+                link: None,
                 gate: column.and_then(|column| neurons.gate_of(column)),
             }
         };
@@ -115,6 +122,7 @@ impl Batch {
         Ok(Self {
             launch: Launch::new(&synapses.instance, kernel),
             feeds: spec.slots.iter().map(feed).collect(),
+            rereads: Reread::all_of(context, spec),
             mask: Column::scratch(Format::Bits, BATCH),
             synapses: Vec::with_capacity(BATCH),
             sources: Vec::with_capacity(BATCH),
@@ -123,7 +131,7 @@ impl Batch {
             needs_targets: needs(Side::Post, Place::J),
             ahead: None,
             sharing,
-            is_summed: synapses.instance.spec().summed == Some(kernel),
+            is_summed: synapses.instance.spec().is_sum(kernel),
             present: try_zeros(distinct, "targets")?,
         })
     }
@@ -246,41 +254,68 @@ impl Batch {
                 ahead.map_or(0, |ahead| ahead as isize - synapses.start as isize),
             ),
         };
-        self.gather(context, members, late.is_none().then_some(len));
+        self.gather(context, members, late.is_none().then_some(len), |_, _| true);
+        if !self.rereads.is_empty() {
+            self.rehearse(context);
+        }
+        self.launch(context, members, (len, ahead), late);
+        for slot in 0..self.feeds.len() {
+            if self.feeds[slot].access != Access::Read {
+                self.scatter_feed(context, members, slot);
+            }
+        }
+        self.synapses.clear();
+        self.sources.clear();
+        self.targets.clear();
+    }
+
+    #[inline(always)]
+    fn launch(
+        &mut self,
+        context: BundleContext<'_>,
+        members: &Members,
+        (len, ahead): (usize, isize),
+        late: Option<[View<'_>; 2]>,
+    ) {
         let mask = late.map_or(self.mask.view(), |[mask, _]| mask);
         if late.is_none() {
             for (word, first) in mask.words().iter().zip((0..len).step_by(GROUP)) {
                 word.set(u64::MAX >> (GROUP - GROUP.min(len - first)));
             }
         }
-        self.launch.run(
-            &context.synapses.instance,
-            context.step,
-            Extent {
-                len,
-                mask: Some(Mask {
-                    bits: mask,
-                    marks: &EVERY_WORD,
-                }),
-                ahead,
-            },
-            |slot, place| match (place, members, late) {
-                (Place::Own(column), Members::Range(synapses), _) => {
-                    context.bundle.columns[column].view().skip(synapses.start)
-                }
-                (Place::EventStep, _, Some([_, steps])) => steps,
-                _ => self.feeds[slot].buffer.view(),
-            },
-        );
-        self.scatter(context, members);
-        self.synapses.clear();
-        self.sources.clear();
-        self.targets.clear();
+        let extent = Extent {
+            len,
+            mask: Some(Mask {
+                bits: mask,
+                marks: &EVERY_WORD,
+            }),
+            ahead,
+        };
+        let column = |slot: usize, place| match (place, members, late) {
+            (Place::Own(column), Members::Range(synapses), _)
+                if self.feeds[slot].link.is_none() =>
+            {
+                context.bundle.columns[column].view().skip(synapses.start)
+            }
+            (Place::EventStep, _, Some([_, steps])) => steps,
+            _ => self.feeds[slot].buffer.view(),
+        };
+        let (instance, step) = (&context.synapses.instance, context.step);
+        match self.launch.is_adaptive() {
+            true => self.launch.run_substeps(instance, step, extent, &column),
+            false => self.launch.run(instance, step, extent, column),
+        }
     }
 
-    /// Fills the buffers that the kernel reads. `on_time` is the number of synapses, unless their
+    /// Fills the buffers of the `wanted` slots. `on_time` is the number of synapses, unless their
     /// events were put off and bring their own steps.
-    fn gather(&mut self, context: BundleContext<'_>, members: &Members, on_time: Option<usize>) {
+    fn gather(
+        &mut self,
+        context: BundleContext<'_>,
+        members: &Members,
+        on_time: Option<usize>,
+        wanted: impl Fn(usize, Access) -> bool,
+    ) {
         let Self {
             feeds,
             synapses,
@@ -295,15 +330,32 @@ impl Batch {
                 &*targets
             }
         };
-        for Feed {
-            place,
-            buffer,
-            reader,
-            gate,
-            ..
-        } in feeds
+        let feeds = feeds
+            .iter_mut()
+            .enumerate()
+            .filter(|(slot, feed)| wanted(*slot, feed.access));
+        for (
+            _,
+            Feed {
+                place,
+                buffer,
+                reader,
+                link,
+                gate,
+                ..
+            },
+        ) in feeds
         {
             let out = buffer.view();
+            if let Some(link) = link {
+                match members {
+                    Members::Listed => {
+                        link.read(context, synapses.iter().map(|&it| it as usize), out)
+                    }
+                    Members::Range(synapses) => link.read(context, synapses.clone(), out),
+                }
+                continue;
+            }
             let integers = |values: &mut dyn Iterator<Item = u32>| {
                 out.cells::<i32>()
                     .iter()
@@ -347,65 +399,84 @@ impl Batch {
                 (Place::Twin, Members::Range(synapses)) => {
                     integers(&mut context.bundle.twins()[synapses.clone()].iter().copied())
                 }
-                (Place::EventStep, _) => out.fill(on_time.unwrap_or(0), context.step as f64),
+                (Place::EventStep, _) => {
+                    let step = context.synapses.instance.clock.count_at(context.step);
+                    out.fill(on_time.unwrap_or(0), step as f64);
+                }
                 (Place::Own(_) | Place::Output, _) => {}
             }
         }
     }
 
-    fn scatter(&self, context: BundleContext<'_>, members: &Members) {
-        for Feed {
+    /// The column to which the slot of a port is written, and the neuron of each synapse there.
+    #[inline(always)]
+    fn written<'a>(&'a self, context: BundleContext<'a>, slot: usize) -> (View<'a>, &'a [u32]) {
+        let (Place::Port(port) | Place::PortOpen(port)) = self.feeds[slot].place else {
+            unreachable!("only ports lead to the ends")
+        };
+        let (side, neurons, column) = context.port(port);
+        let column = column.expect("a port that is written is bound to a column");
+        let column = if self.is_summed {
+            neurons.sum_column(column)
+        } else {
+            column
+        };
+        let at = if side == Side::Pre {
+            &self.sources
+        } else {
+            &self.targets
+        };
+        (neurons.view(column, 0), at)
+    }
+
+    /// Stores what the kernel has written to a slot.
+    #[inline(always)]
+    fn scatter_feed(&self, context: BundleContext<'_>, members: &Members, slot: usize) {
+        let Feed {
             place,
             access,
             buffer,
+            link,
             gate,
             ..
-        } in self.feeds.iter().filter(|feed| feed.access != Access::Read)
-        {
-            match (*place, members) {
-                (Place::Own(column), Members::Listed) => context.bundle.columns[column]
-                    .view()
-                    .scatter(buffer.view(), &self.synapses),
-                (Place::Port(port), _) => {
-                    let (side, neurons, Some(column)) = context.port(port) else {
-                        continue;
-                    };
-                    let column = match self.is_summed {
-                        true => neurons.sum_column(column),
-                        false => column,
-                    };
-                    let at = if side == Side::Pre {
-                        &self.sources
-                    } else {
-                        &self.targets
-                    };
-                    let (values, gate) = (
-                        neurons.view(column, 0),
-                        gate.map(|gate| neurons.view(gate, 0)),
-                    );
-                    if *access == Access::Add {
-                        add_each(values, gate, at, buffer);
-                    } else {
-                        let pairs = at.iter().map(|&neuron| neuron as usize).zip(0..);
-                        values.copy(
-                            buffer.view(),
-                            pairs.filter(|&(neuron, _)| {
-                                gate.is_none_or(|gate| is_set(gate.words(), neuron))
-                            }),
-                        );
-                    }
-                }
-                _ => {}
+        } = &self.feeds[slot];
+        match (*place, members, link) {
+            (_, _, Some(link)) => link.write(context.populations, buffer.view()),
+            (Place::Own(column), Members::Listed, _) => {
+                (context.bundle.columns[column].view()).scatter(buffer.view(), &self.synapses)
             }
+            (Place::Port(port), ..) => {
+                let (values, at) = self.written(context, slot);
+                let gate = gate.map(|gate| context.port(port).1.view(gate, 0));
+                match access {
+                    Access::Add => add_each(values, gate, at, buffer),
+                    _ => store_each(values, gate, at, buffer.view()),
+                }
+            }
+            _ => {}
         }
     }
 }
 
-/// Runs the part of `initial:` that sets the variables of each new synapse.
-pub(crate) fn initialise(populations: &[Neurons], synapses: &Synapses, step: u64) -> Result<()> {
+/// Runs the part of `initial:` that sets the variables of each new synapse. All ranks have to call it.
+pub(crate) fn initialise(state: &State, synapses: &Synapses) -> Result<()> {
     let Some(kernel) = synapses.instance.spec().initial.kernel else {
         return Ok(());
     };
+    let used = synapses.columns_used(
+        synapses.instance.spec().kernels[kernel].slots,
+        &state.populations,
+    );
+    fill_proxies(state, used.into_iter().map(|(column, _)| column))?;
+    synapses.agree(run_on_all(&state.populations, synapses, kernel, state.step))
+}
+
+fn run_on_all(
+    populations: &[Neurons],
+    synapses: &Synapses,
+    kernel: KernelId,
+    step: u64,
+) -> Result<()> {
     for bundle in &synapses.bundles {
         let context = BundleContext {
             populations,

@@ -1,21 +1,21 @@
 //! Turns the actions of a step into tasks for each tile.
 
+mod proxies;
+mod work;
+
 use std::ops::Range;
 
-use neuron_contract::{Binding, KernelId, KernelSpec};
+use neuron_contract::{Binding, KernelId, Slot};
 
 use super::ranks::ShareColumns;
-use super::tasks::{
-    Clear, Collect, CopyLink, Emit, Flush, Map, Poisson, Publish, React, RunShared, SampleNeurons,
-    SampleSynapses, Sweep, Update, every, timed,
-};
+use super::tasks::{Arriving, CopyLink, every, timed};
 use super::tile::{Half, TileTasks};
-use crate::delivery::{self, Destination};
 use crate::error::Result;
-use crate::monitor::{Monitors, StateMonitor};
+use crate::model::Cadence;
+use crate::monitor::Monitors;
 use crate::profile::Stopwatch;
-use crate::schedule::{self, Job, Order, Work};
-use crate::state::{DriveState, Locality, Object, PathwayTiming, State, linked_columns};
+use crate::schedule::{Action, Job, Order};
+use crate::state::{Locality, Object, State, linked_columns};
 use crate::task::{Task, boxed};
 use crate::wiring::work_of;
 
@@ -34,9 +34,13 @@ pub(super) struct Planner<'a> {
     /// First the tasks that one worker runs for the whole network, and then each tile in order.
     pub(super) tiles: Vec<TileTasks>,
     half: Half,
-    /// The job and the interval of the action that is being planned.
+    /// The job and the cadence of the action that is being planned.
     job: Job,
-    interval: u64,
+    cadence: Cadence,
+    /// Present while the tasks that are added matter only if an event arrives.
+    arriving: Option<Arriving>,
+    /// Channels, each with the age of the oldest event that such tasks look at.
+    pub(super) reaches: Vec<(usize, u64)>,
     pub(super) exchanges: Option<Vec<(usize, usize)>>,
     pub(super) pauses: Vec<Pause>,
     pub(super) stages: [usize; 2],
@@ -53,11 +57,11 @@ impl<'a> Planner<'a> {
         state: &'a State,
         monitors: &Monitors,
         order: &'a Order,
+        actions: Vec<Action>,
         stopwatch: Option<&Stopwatch>,
     ) -> Self {
         let mut planner = Self::new(state, order);
         planner.stopwatch = stopwatch.cloned();
-        let actions = schedule::actions(state, order);
         let last_threshold = actions
             .iter()
             .rposition(|it| matches!(it.job, Job::Threshold(..)));
@@ -65,7 +69,7 @@ impl<'a> Planner<'a> {
             if last_threshold.is_some_and(|last| position == last + 1) {
                 (planner.half, planner.last) = (Half::Closing, None);
             }
-            (planner.job, planner.interval) = (action.job, action.interval);
+            (planner.job, planner.cadence) = (action.job, action.cadence);
             planner.plan(action.work, monitors);
         }
         planner
@@ -97,7 +101,9 @@ impl<'a> Planner<'a> {
             job: Job::Pause(0),
             exchanges: (!order.lists_events_first()).then(Vec::new),
             pauses: Vec::new(),
-            interval: 1,
+            cadence: Cadence::EACH_STEP,
+            arriving: None,
+            reaches: Vec::new(),
             stages: [0; 2],
             last: None,
             lockstep: false,
@@ -146,9 +152,10 @@ impl<'a> Planner<'a> {
         self.last = Some(locality);
         self.lockstep |= locality != Locality::OwnTile;
         for (neuron, task) in tasks {
-            let task = match task {
-                Ok(task) => task,
-                Err(error) => return self.outcome = Err(error),
+            let task = match (task, &self.arriving) {
+                (Ok(task), None) => task,
+                (Ok(task), Some(arriving)) => arriving.gate(task),
+                (Err(error), _) => return self.outcome = Err(error),
             };
             let tile = if locality == Locality::Serial {
                 0
@@ -158,7 +165,7 @@ impl<'a> Planner<'a> {
             let stages = &mut self.tiles[tile].stages[half];
             stages.resize_with(self.stages[half], Vec::new);
             stages[self.stages[half] - 1].push(timed(
-                every(self.interval, task),
+                every(&self.cadence, task),
                 (object, self.job),
                 self.stopwatch.as_ref(),
             ));
@@ -175,12 +182,16 @@ impl<'a> Planner<'a> {
         );
     }
 
-    /// As [`Self::share`], for a value of neurons that may depend on a link.
+    /// As [`Self::share`], for columns that may be those of proxies.
+    fn fetch(&mut self, reader: Object, columns: Vec<(usize, usize)>) {
+        columns.iter().for_each(|&column| self.fill_proxy(column));
+        self.share(reader, || columns);
+    }
+
+    /// As [`Self::fetch`], for a value of neurons that may depend on a link.
     fn share_linked(&mut self, population: usize, binding: Binding) {
-        let populations = &self.state.populations;
-        self.share(Object::Population(population), || {
-            linked_columns(populations, population, binding)
-        });
+        let columns = linked_columns(&self.state.populations, population, binding);
+        self.fetch(Object::Population(population), columns);
     }
 
     /// Adds a task for each tile's part of some neurons.
@@ -225,129 +236,60 @@ impl<'a> Planner<'a> {
         self.on_tiles(Locality::OwnTile, population, 0..u32::MAX, task);
     }
 
-    /// Adds a task for each bundle of a projection that has synapses.
+    /// Adds a task for each bundle of a projection that has synapses, for a kernel with these slots.
     fn on_bundles<T: Task + 'static>(
         &mut self,
         projection: usize,
-        kernel: Option<&KernelSpec<'_>>,
+        slots: &[Slot<'_>],
         task: impl Fn(usize) -> Result<T>,
     ) {
-        self.on_some_bundles(projection, kernel, |bundle| {
+        self.on_some_bundles(projection, slots, None, |bundle| {
             task(bundle).map(boxed).map(Some)
         });
     }
 
-    /// As [`Self::on_bundles`], where a bundle may need no task.
+    /// As [`Self::on_bundles`], where a bundle may need no task, and the kernel may run only in
+    /// the steps in which events are `arriving`.
     fn on_some_bundles(
         &mut self,
         projection: usize,
-        kernel: Option<&KernelSpec<'_>>,
+        slots: &[Slot<'_>],
+        arriving: Option<Arriving>,
         task: impl Fn(usize) -> Result<Option<Box<dyn Task>>>,
     ) {
-        let (synapses, populations) =
-            (&self.state.projections[projection], &self.state.populations);
-        let locality = match kernel {
-            _ if synapses.is_serial(populations) => Locality::Serial,
-            Some(kernel) => synapses.locality(kernel, populations),
-            None => Locality::OwnTile,
-        };
-        if let Some(kernel) = kernel {
-            self.share(Object::Projection(projection), || {
-                synapses.remote_columns(kernel, populations)
-            });
-        }
+        self.arriving.clone_from(&arriving);
+        self.fetch_for(projection, slots);
+        self.arriving = None;
+        let locality = self.state.projections[projection].locality(slots, &self.state.populations);
+        self.add_bundles(projection, locality, task);
+        self.arriving = arriving;
+        self.put_back_after(projection, slots);
+        self.arriving = None;
+    }
+
+    fn add_bundles(
+        &mut self,
+        projection: usize,
+        locality: Locality,
+        task: impl Fn(usize) -> Result<Option<Box<dyn Task>>>,
+    ) {
+        let synapses = &self.state.projections[projection];
+        let is_serial = synapses.is_serial(&self.state.populations);
         let bundles = synapses
             .bundles
             .iter()
             .enumerate()
             .filter(|(_, bundle)| bundle.len > 0);
         self.add(
-            locality,
+            if is_serial {
+                Locality::Serial
+            } else {
+                locality
+            },
             Object::Projection(projection),
             bundles
                 .filter_map(|(index, bundle)| Some((bundle.tile.start, task(index).transpose()?))),
         );
-    }
-
-    fn plan(&mut self, work: Work, monitors: &Monitors) {
-        let state = self.state;
-        match work {
-            Work::Shared { object, statements } => {
-                let task = RunShared::new(state, object, statements);
-                self.add(Locality::Serial, object, [(0, Ok(boxed(task)))]);
-            }
-            Work::Kernel { object, kernel } => self.kernel(object, kernel),
-            Work::Sample { monitor } => self.sample(monitor, &monitors.states[monitor]),
-            Work::Clear {
-                population,
-                column,
-                neurons,
-            } => self.on_tiles(Locality::OwnTile, population, neurons, |part| {
-                Ok(Clear::new(population, column, part))
-            }),
-            Work::Publish {
-                population,
-                column,
-                neurons,
-            } => self.on_tiles(Locality::OwnTile, population, neurons, |neurons| {
-                Ok(Publish {
-                    population,
-                    column,
-                    neurons,
-                })
-            }),
-            Work::Update {
-                population,
-                follows_spikes,
-            } => {
-                let kernel = state.populations[population].instance.spec().update;
-                self.on_neurons(population, kernel, |tile| {
-                    Update::new(state, population, tile, follows_spikes)
-                });
-            }
-            Work::Collect { population, event } => {
-                self.on_neurons(population, None, |tile| {
-                    Ok(Collect::new(state, population, event, tile))
-                });
-                self.exchange(population, event);
-            }
-            Work::Emit { population } => {
-                self.on_neurons(population, None, |tile| {
-                    Ok(Emit::new(state, population, tile))
-                });
-                self.exchange(population, 0);
-            }
-            Work::Pause => self.pause(),
-            Work::Deliver {
-                projection,
-                pathway,
-            } => self.deliver(projection, pathway, monitors),
-            Work::Flush {
-                object: Object::Population(population),
-            } => self.on_neurons(population, None, |tile| {
-                Ok(Flush::Neurons { population, tile })
-            }),
-            Work::Flush {
-                object: Object::Projection(projection),
-            } => self.on_bundles(projection, None, |bundle| {
-                Ok(Flush::Synapses { projection, bundle })
-            }),
-            Work::Drive { drive } => {
-                let DriveState {
-                    population,
-                    neurons,
-                    ..
-                } = &state.drives[drive];
-                self.on_tiles(Locality::OwnTile, *population, neurons.clone(), |part| {
-                    Poisson::new(state, drive, part)
-                });
-            }
-            Work::React(reaction) => {
-                self.on_neurons(reaction.population, Some(reaction.kernel), |tile| {
-                    React::new(state, reaction, tile)
-                });
-            }
-        }
     }
 
     /// Gives the exchange of an event a stage of its own, if there is none between the halves.
@@ -372,81 +314,5 @@ impl<'a> Planner<'a> {
         // An empty stage keeps it within its half, also on a rank that has no later task there.
         self.stages[self.half as usize] += 1;
         self.last = None;
-    }
-
-    fn kernel(&mut self, object: Object, kernel: KernelId) {
-        let state = self.state;
-        match object {
-            Object::Population(index) => self.on_neurons(index, Some(kernel), |tile| {
-                Ok(Map::new(state, index, kernel, tile))
-            }),
-            Object::Projection(index) => {
-                let spec = state.instance(object).spec().kernels[kernel];
-                self.on_bundles(index, Some(spec), |bundle| {
-                    Sweep::new(state, index, bundle, kernel)
-                });
-            }
-        }
-    }
-
-    fn sample(&mut self, index: usize, monitor: &StateMonitor) {
-        let state = self.state;
-        match monitor.object {
-            Object::Population(population) => {
-                self.share_linked(population, monitor.binding);
-                let locality =
-                    Locality::of_reading(&state.populations, population, monitor.binding);
-                self.on_tiles(locality, population, 0..u32::MAX, |tile| {
-                    SampleNeurons::new(state, population, index, monitor, tile)
-                });
-            }
-            Object::Projection(projection) => {
-                let formula = match monitor.binding {
-                    Binding::Formula(formula) => {
-                        Some(state.instance(monitor.object).spec().formulas[formula].kernel)
-                    }
-                    _ => None,
-                };
-                let positions = match state.projections[projection].positions() {
-                    Ok(positions) => positions,
-                    Err(error) => return self.outcome = Err(error),
-                };
-                self.on_bundles(projection, formula, |bundle| {
-                    SampleSynapses::new(
-                        state,
-                        [projection, bundle],
-                        index,
-                        monitor,
-                        &positions[bundle],
-                    )
-                });
-            }
-        }
-    }
-
-    fn deliver(&mut self, projection: usize, pathway: usize, monitors: &Monitors) {
-        let (state, object) = (self.state, Object::Projection(projection));
-        let spec = state.instance(object).spec();
-        let kernel = Some(spec.kernels[spec.pathways[pathway].kernel]);
-        let [pre, post] = [0, 1].map(|pathway| Job::Pathway(projection, pathway));
-        let is_watched = (monitors.states.iter()).any(|monitor| monitor.object == object)
-            || !self.order.precedes(pre, post)
-            || state.projections[projection]
-                .timings
-                .contains(&PathwayTiming::Late);
-        let stopwatch = self.stopwatch.clone();
-        self.on_some_bundles(projection, kernel, |bundle| {
-            let place = [projection, bundle];
-            let delivery = delivery::choose(Destination {
-                state,
-                place,
-                pathway,
-                is_watched,
-            })?;
-            if let Some(stopwatch) = &stopwatch {
-                stopwatch.note_way(projection, pathway, delivery.way);
-            }
-            Ok(delivery.task)
-        });
     }
 }
