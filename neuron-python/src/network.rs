@@ -122,9 +122,9 @@ impl Network {
         })
     }
 
-    fn count_draws_from(&self, count: u64) -> PyResult<()> {
+    fn count_draws_from(&self, count: u64, per_step: u64) -> PyResult<()> {
         self.0.with(|net| {
-            net.__count_draws_from(count);
+            net.__count_draws_from(count, per_step);
             Ok(())
         })
     }

@@ -76,9 +76,9 @@ def results(net):
         net["trace"].v,
         net["rate"].rate,
     )
-    return [
-        it[:] for it in (*monitors, net["synapses"].w, net["synapses"].lastupdate, net["cells"].g)
-    ]
+    state = (net["synapses"].w, net["synapses"].lastupdate, net["cells"].g)
+    # Brian2 frees a monitor's memory even while a view of it is left.
+    return [np.array(it[:]) for it in (*monitors, *state)]
 
 
 @pytest.mark.parametrize("threads", [1, 2])
@@ -108,7 +108,7 @@ def test_single_precision_runs_in_f32(device):
     def script():
         net = plastic_network(20)
         net.run(6 * ms)
-        return net["trace"].v, net["cells"].g[:]
+        return np.array(net["trace"].v), net["cells"].g[:]
 
     b.prefs["core.default_float_dtype"] = np.float32
     assert_as_in_brian2(script, rtol=1e-4)
@@ -236,6 +236,35 @@ def test_noise_follows_the_seed_however_the_run_is_cut():
     assert whole.mean() == pytest.approx(4, abs=0.3) and whole.var() == pytest.approx(8, rel=0.15)
     assert np.array_equal(whole, trial(1 * ms, 3 * ms))
     assert not np.array_equal(whole, trial(4 * ms, seed=2))
+
+
+def test_the_noise_of_statements_does_not_depend_on_other_clocks():
+    def trial(dt):
+        b.seed(1)
+        group = b.NeuronGroup(20, "dv/dt = -v/ms : 1\ntotal : 1", dt=dt)
+        group.run_regularly("total += rand()", dt=1 * ms)
+        b.Network(group).run(5 * ms)
+        return group.total[:].copy()
+
+    usual = trial(0.1 * ms)
+    assert len(set(usual)) == 20
+    for dt in (1 * ms, 0.1 * ms / 3, 0.1 * ms / 512):
+        assert np.array_equal(trial(dt), usual)
+
+
+@pytest.mark.parametrize("factor", [0.5, 2, 3])
+def test_spikes_in_flight_all_arrive_after_a_change_of_dt(factor):
+    source = b.SpikeGeneratorGroup(1, [0], [0 * ms])
+    targets = b.NeuronGroup(20, "arrival : second\nn : 1")
+    synapses = b.Synapses(source, targets, on_pre="arrival = t; n += 1")
+    synapses.connect()
+    synapses.delay = delays = (6 + np.arange(20)) * 0.1 * ms
+    net = b.Network(source, targets, synapses)
+    net.run(0.6 * ms)
+    b.defaultclock.dt = factor * 0.1 * ms
+    net.run(3 * ms)
+    assert np.all(targets.n[:] == 1)
+    assert np.all(abs(targets.arrival[:] - delays) <= 0.501 * b.defaultclock.dt)
 
 
 def test_the_engine_is_kept_and_synapses_are_held_once(device):

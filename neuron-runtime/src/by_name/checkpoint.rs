@@ -100,13 +100,13 @@ impl AnyNetwork {
         self.simulation.reseed(seed);
     }
 
-    /// Makes the draws of the present step those that step `count` would have had, and so on.
+    /// Sets the counter of random draws, and what each step adds to it, both in units of 2^-20.
     ///
-    /// It is for the Brian2 device, whose random numbers must not depend on the time, and no part
-    /// of the API. Neither a checkpoint file nor a GPU heeds it.
+    /// It is for the Brian2 device, whose random numbers must depend neither on the time nor on
+    /// other objects' clocks, and no part of the API. Neither a checkpoint file nor a GPU heeds it.
     #[doc(hidden)]
-    pub fn __count_draws_from(&mut self, count: u64) {
-        self.simulation.count_draws_from(count);
+    pub fn __count_draws_from(&mut self, count: u64, per_step: u64) {
+        self.simulation.count_draws_from(count, per_step);
     }
 
     fn restore_snapshot(&mut self, checkpoint: &Checkpoint) -> Result<()> {

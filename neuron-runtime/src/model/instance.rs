@@ -8,7 +8,7 @@ use neuron_lanes::random::derive_key;
 
 use super::clock::table_parts;
 use super::definition::Definition;
-use super::{AnyModel, Clock, Setup};
+use super::{AnyModel, Clock, DrawCounter, Setup};
 use crate::column::{Column, Format};
 use crate::error::{Result, ensure};
 
@@ -34,8 +34,8 @@ pub(crate) struct Instance {
     /// `N`, `N_pre` and `N_post`.
     pub(crate) sizes: [usize; 3],
     pub(crate) key: u64,
-    /// The step from which random draws are counted. No checkpoint file has it.
-    pub(crate) draw_origin: u64,
+    /// No checkpoint file has it.
+    pub(crate) draws: DrawCounter,
     /// How many keys [`Self::fresh_key`] has given out.
     pub(crate) keys_used: u64,
 }
@@ -58,7 +58,7 @@ impl Instance {
             given_infinity: vec![false; spec.columns.len()],
             sizes: [0; 3],
             key,
-            draw_origin: 0,
+            draws: DrawCounter::default(),
             keys_used: 0,
         };
         instance.set_parameters(&model.given)?;
@@ -119,7 +119,7 @@ impl Instance {
             dt: self.clock.dt,
             step: count,
             // Draws are counted in the network's steps, since statements may run at any of those.
-            draw_origin: self.draw_origin.wrapping_add(count).wrapping_sub(step),
+            draw_origin: count.wrapping_sub(self.draws.at(step)),
             size,
             pre_size,
             post_size,
@@ -129,7 +129,7 @@ impl Instance {
 
     /// Brings a clone up to date with all that can change while an engine lasts.
     pub(crate) fn follow(&mut self, original: &Self) {
-        (self.key, self.draw_origin) = (original.key, original.draw_origin);
+        (self.key, self.draws) = (original.key, original.draws);
         self.machine_code = original.machine_code;
         self.tables.clone_from(&original.tables);
         self.shared

@@ -234,7 +234,7 @@ impl Launch {
         let scalars = Scalars {
             uniforms: &self.uniforms,
             tables: &instance.tables,
-            step: step.wrapping_sub(instance.draw_origin),
+            step: instance.draws.at(step),
             key: instance.key,
         };
         let machine_code = instance.machine_code.map(|all| all[self.kernel]);

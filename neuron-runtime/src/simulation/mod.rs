@@ -26,6 +26,7 @@ use crate::executors::Executor;
 use crate::executors::device::interface::Backend;
 #[cfg(feature = "io")]
 use crate::io::Streams;
+use crate::model::DrawCounter;
 use crate::monitor::{Monitors, Recording};
 use crate::profile::Stopwatch;
 use crate::schedule::Schedule;
@@ -128,11 +129,11 @@ impl Simulation {
         self.state.reseed(seed);
     }
 
-    /// Makes the draws of the present step those that step `count` would have had.
-    pub(crate) fn count_draws_from(&mut self, count: u64) {
-        let origin = self.state.step.wrapping_sub(count);
+    /// Gives every object a [`DrawCounter`] that stands at `count` in the present step.
+    pub(crate) fn count_draws_from(&mut self, count: u64, per_step: u64) {
+        let draws = DrawCounter::new(self.state.step, count, per_step);
         for object in self.state.objects() {
-            self.state.instance_mut(object).draw_origin = origin;
+            self.state.instance_mut(object).draws = draws;
         }
     }
 

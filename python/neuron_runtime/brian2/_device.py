@@ -198,10 +198,7 @@ class Device(Standalone):
         engine = engine or Engine(blueprint, threads)
         engine.prepare(blueprint, steps)
         if engine.draws:
-            self._seed = seed_after(self._seed)
-            engine.net.set_seed(self._seed.value)
-            engine.net._native.count_draws_from(self._seed.steps)
-            self._seed = self._seed._replace(steps=self._seed.steps + len(steps))
+            self._seed = seed_after(self._seed).used_by(engine.net, len(steps))
         self._engines[net] = (engine, passed)
         return engine
 

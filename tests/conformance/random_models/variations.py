@@ -9,7 +9,7 @@ from typing import Any
 import brian2
 import numpy as np
 from brian2.groups.group import CodeRunner
-from brian2.synapses.synapses import SummedVariableUpdater
+from brian2.synapses.synapses import SummedVariableUpdater, SynapticPathway
 
 from adapter.case import Case, Model
 
@@ -154,11 +154,27 @@ class Variations:
         first = 0 if self._keeps_spikes_of_last_step else FIRST_RUN
         network.run(first * self._dt, namespace={})
         for clock in self._dice.some(self._clocks, 2):
-            clock.dt = self._dice.choice(CLOCKS) * self._dt
+            _change_dt(network, clock, self._dice.choice(CLOCKS) * self._dt)
         runners = sorted(_runners(network), key=lambda it: str(it.name))
         for each in self._dice.some([it for it in runners if it.template == "stateupdate"], 1):
             each.active = False
         network.run((self._steps - first) * self._dt, namespace={})
+
+
+def _change_dt(network: BrianObject, clock: BrianObject, dt: BrianObject) -> None:
+    """Where two steps become one, Brian2 keeps the spikes of only one, so they are moved for it."""
+    ratio, clock.dt = float(clock.dt / dt), dt
+    if brian2.get_device() is not brian2.all_devices["runtime"]:
+        return
+    for pathway in _runners(network):
+        if isinstance(pathway, SynapticPathway) and pathway.clock is clock:
+            offset, steps = pathway.queue._full_state()
+            moved: list[list[int]] = [[] for _ in range(int(len(steps) * ratio) + 2)]
+            for wait, synapses in enumerate(steps[offset:] + steps[:offset]):
+                moved[int(wait * ratio + 0.5)] += synapses
+            pathway.queue._restore_from_full_state((0, [[]]))
+            pathway.initialise_queue()
+            pathway.queue._restore_from_full_state((0, moved))
 
 
 def _runners(network: BrianObject) -> list[BrianObject]:

@@ -92,13 +92,29 @@ class Queue:
     def __init__(self, source_start: int, source_end: int) -> None:
         self._sources = (source_start, source_end)
         self._queue = runtime_device.spike_queue(source_start, source_end)
+        self._dt: float | None = None
         self.recall: Callable[[], None] | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Queue, self._sources, (queue_contents(self),)
+        return Queue, self._sources, (queue_contents(self), self._dt)
 
-    def __setstate__(self, state: tuple[list[list[int]]]) -> None:
+    def __setstate__(self, state: tuple[list[list[int]], float | None]) -> None:
         fill_queue(self, state[0])
+        self._dt = state[1]
+
+    def prepare(self, delays: Any, dt: float, sources: Any) -> None:
+        """Moves the spikes to a new `dt`. Brian2 would lose some where two steps become one."""
+        if self._dt is not None and self._dt != dt:
+            steps = queue_contents(self)
+            places = (np.arange(len(steps)) * (self._dt / dt) + 0.5).astype(int)
+            moved: list[list[int]] = [[] for _ in range(places[-1] + 1)]
+            for place, synapses in zip(places, steps, strict=True):
+                moved[place] += synapses
+            fill_queue(self, [[]])
+            self._queue.prepare(delays, dt, sources)
+            fill_queue(self, moved)
+        self._dt = dt
+        self._recalled().prepare(delays, dt, sources)
 
     def get_capsule(self) -> None:
         """Nothing, since a pathway that keeps a capsule cannot be pickled. See `with_capsules`."""
@@ -106,7 +122,10 @@ class Queue:
     def __getattr__(self, name: str) -> Any:
         if "_queue" not in vars(self):
             raise AttributeError(name)
+        return getattr(self._recalled(), name)
+
+    def _recalled(self) -> Any:
         recall, self.recall = self.recall, None
         if recall is not None:
             recall()
-        return getattr(self._queue, name)
+        return self._queue

@@ -42,7 +42,7 @@ impl Poisson {
         let drive = &now.state.drives[self.drive];
         let neurons = &now.populations[drive.population];
         let values = neurons.view(drive.column, self.first);
-        let step = now.step.wrapping_sub(neurons.instance.draw_origin);
+        let step = neurons.instance.draws.at(now.step);
         values.add_counts(
             now.state.setup.isa,
             (&drive.counts, drive.key, step),
