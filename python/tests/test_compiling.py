@@ -13,7 +13,7 @@ import neuron_runtime as nr
 pytestmark = pytest.mark.skipif(shutil.which("rustc") is None, reason="needs rustc")
 
 START = """
-import sys, time
+import contextlib, pathlib, sys, time
 import neuron_runtime as nr
 from neuron_runtime.units import ms, second
 
@@ -24,6 +24,13 @@ model = nr.NeuronModel(
 def make(kernels):
     net = nr.Network(seed=3, threads=1, kernels=kernels)
     return net, net.add(model, 10_000)
+
+def is_building():
+    for name in pathlib.Path("/proc/self/task").glob("*/comm"):
+        with contextlib.suppress(OSError):
+            if name.read_text().strip() == "neuron-rustc":
+                return True
+    return False
 
 def report(net, cells):
     plain, same = make("interpreted")
@@ -36,14 +43,15 @@ net, cells = make("compiled")
 net.run(20 * ms)
 report(net, cells)
 """
-# A run that would take hours, and that stops after a time or once it has changed over.
+# A run that would take hours. It stops once it has changed over, or after some pauses and then the
+# end of its build, however busy the machine is.
 LONG = """
 net, cells = make(None)
-end = time.monotonic() + {seconds}
+pauses = []
 
 def is_over(net):
-    time.sleep(0.1)
-    return net.kernels(cells) == "compiled" or time.monotonic() > end
+    pauses.append(time.sleep(0.1))
+    return net.kernels(cells) == "compiled" or len(pauses) > {pauses} and not is_building()
 
 net.run(1e6 * second, every=[(30 * ms, is_over)])
 net.run(10 * ms)
@@ -102,18 +110,19 @@ def test_processes_share_one_build_in_a_private_folder(warm):
 
 def test_a_long_run_changes_over(cache):
     shutil.rmtree(libraries(cache)[0].parent)
-    assert printed(LONG.format(seconds=120), cache) == "compiled"
+    assert printed(LONG.format(pauses=1200), cache) == "compiled"
     assert len(libraries(cache)) == 1
 
 
 def test_a_short_run_starts_no_build(tmp_path):
-    script = "net, cells = make(None); net.run(1 * ms); time.sleep(0.5); report(net, cells)"
+    # After one step nothing is left of the run, so a busy machine cannot make it look long.
+    script = "net, cells = make(None); net.run(0.1 * ms); time.sleep(0.5); report(net, cells)"
     assert printed(script, tmp_path / "cache", RUSTC=compiler(tmp_path, "")) == "interpreted"
     assert not (tmp_path / "builds").exists()
 
 
 def test_the_cache_serves_with_no_build(cache, tmp_path):
-    assert printed(LONG.format(seconds=60), cache, RUSTC=compiler(tmp_path, "exit 1")) == "compiled"
+    assert printed(LONG.format(pauses=600), cache, RUSTC=compiler(tmp_path, "exit 1")) == "compiled"
     assert not (tmp_path / "builds").exists()
 
 
@@ -130,24 +139,24 @@ def test_a_cache_that_cannot_be_written_is_done_without(tmp_path):
 
 
 def test_a_full_disk_leaves_the_interpreter_and_no_entry(tmp_path):
-    assert printed(LONG.format(seconds=1), tmp_path / "cache", limit=1000) == "interpreted"
+    assert printed(LONG.format(pauses=6), tmp_path / "cache", limit=1000) == "interpreted"
     assert [it.suffix for it in (tmp_path / "cache").iterdir()] == [".lock"] * 2
 
 
 def test_a_failing_compiler_is_heard_of_only_by_those_who_wait(tmp_path):
     failing = compiler(tmp_path, "echo it broke >&2; exit 1")
-    assert printed(LONG.format(seconds=1), tmp_path / "cache", RUSTC=failing) == "interpreted"
+    assert printed(LONG.format(pauses=6), tmp_path / "cache", RUSTC=failing) == "interpreted"
     assert (tmp_path / "builds").exists()
     complaint = printed(WAIT, tmp_path / "cache", RUSTC=failing)
     assert "the kernels of Cell #0 cannot be compiled" in complaint and "it broke" in complaint
 
 
 def test_without_rustc_nothing_is_said(warm):
-    assert printed(LONG.format(seconds=0.5), warm, PATH="", RUSTC="rustc") == "interpreted"
+    assert printed(LONG.format(pauses=6), warm, PATH="", RUSTC="rustc") == "interpreted"
 
 
 def test_compiling_can_be_turned_off(warm):
-    script = LONG.format(seconds=0.5)
+    script = LONG.format(pauses=6)
     assert printed(script, warm, NEURON_RUNTIME_KERNELS="interpreted") == "interpreted"
     with pytest.raises(nr.errors.InvalidInputError, match="auto, interpreted or compiled"):
         nr.Network(kernels="off")
@@ -155,7 +164,8 @@ def test_compiling_can_be_turned_off(warm):
 
 def test_a_child_that_is_forked_during_a_build_gets_the_kernels(cache):
     shutil.rmtree(libraries(cache)[0].parent)
-    script = LONG.format(seconds=0.2).replace("report(net, cells)", "")
+    script = LONG.format(pauses=4).replace("not is_building()", "True")
+    script = script.replace("report(net, cells)", "")
     script += "import os, warnings; warnings.simplefilter('ignore')\n"
     script += "if os.fork(): sys.exit(os.wait()[1])" + WAIT
     assert printed(script, cache) == "compiled"
