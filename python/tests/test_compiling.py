@@ -23,7 +23,18 @@ model = nr.NeuronModel(
 
 def make(kernels):
     net = nr.Network(seed=3, threads=1, kernels=kernels)
-    return net, net.add(model, 10_000)
+    return net, net.add(model, 300)
+
+def span_of_some_work():
+    # A simulated time that takes the interpreter 20 to 40 ms, in a debug build or any other.
+    net, span = make("interpreted")[0], 0.1 * ms
+    net.run(span)
+    while True:
+        started = time.thread_time()
+        net.run(span)
+        if time.thread_time() - started > 0.02:
+            return span
+        span = 2 * span
 
 def is_building():
     for name in pathlib.Path("/proc/self/task").glob("*/comm"):
@@ -53,7 +64,7 @@ def is_over(net):
     pauses.append(time.sleep(0.1))
     return net.kernels(cells) == "compiled" or len(pauses) > {pauses} and not is_building()
 
-net.run(1e6 * second, every=[(30 * ms, is_over)])
+net.run(1e6 * second, every=[(span_of_some_work(), is_over)])
 net.run(10 * ms)
 report(net, cells)
 """
