@@ -67,8 +67,8 @@ as_words! {
     };
     // SAFETY: this is the address of a lasting kernel, which has the layout of C.
     ForeignKernel: |it| [ptr::from_ref(it) as usize], |at| unsafe { *(at as *const Self) };
-    // SAFETY: these are the writer's `enter`, and the address of its code.
     ScalarCode<'static>: |it| [scalar::enter as scalar::Entry as usize, ptr::from_ref(it) as usize],
+        // SAFETY: these are the writer's `enter`, and the address of its code.
         |entry, code| unsafe { scalar::foreign(transmute::<usize, scalar::Entry>(entry), code) };
 }
 

@@ -26,6 +26,7 @@ pub(crate) struct Inbox {
 pub(crate) struct EventValues {
     pub(crate) binding: Binding,
     pub(crate) name: String,
+    #[cfg_attr(not(feature = "io"), expect(dead_code, reason = "only files name it"))]
     pub(crate) unit: String,
     pub(crate) inbox: Arc<Mutex<Inbox>>,
     /// One for each event of the monitor.

@@ -53,7 +53,9 @@ impl AnyModel {
     /// quicker to compile.
     #[doc(hidden)]
     pub fn __of_synapse_in<S: SynapseModel, R: crate::Real>(model: S) -> Self {
-        Self::in_precision::<S, R>(model).bound_like(&model)
+        let any = Self::in_precision::<S, R>(model).bound_like(&model);
+        any.definition.learn_all::<S>();
+        any
     }
 }
 
