@@ -14,10 +14,10 @@ neuron_model! {
     struct Lif {
         parameters: {
             C = 250*pF; taum = 10*ms; taus = 0.5*ms;
-            El = -65*mV; Vt = -50*mV; Vr = -65*mV;
+            El = -65*mV; Vt = -50*mV; Vr = -65*mV; Idc = 0*pA;
         },
         equations: {
-            dv/dt = (El - v)/taum + I/C : volt (unless refractory);
+            dv/dt = (El - v)/taum + (I + Idc)/C : volt (unless refractory);
             dI/dt = -I / taus : amp;
         },
         threshold: v > Vt,
@@ -35,6 +35,8 @@ synapse_model! {
         on_pre: { I += w; },
     }
 }
+
+const CONSTANT_DRIVE: &str = "--constant-drive";
 
 /// The name, neurons and external inputs of each population.
 const POPULATIONS: [(&str, f64, usize); 8] = [
@@ -64,12 +66,18 @@ const PROBABILITIES: [[f64; 8]; 8] = [
 
 fn build<R: Real>(net: &mut Network<R>, scale: f64) -> Built {
     let (unit, none) = (87.8 * pA, 0.0 * pA);
+    let is_constant = std::env::args().any(|flag| flag == CONSTANT_DRIVE);
     let mut populations = Vec::new();
     for (name, neurons, inputs) in POPULATIONS {
         let cells = net.add(Lif::default(), (neurons * scale).round() as usize)?;
         net.set_name(cells, name)?;
         net.set(cells, Lif::v, Normal::new(-58.0 * mV, 5.0 * mV))?;
-        net.drive(cells, Lif::I, PoissonDrive::new(inputs, 8.0 * Hz, unit))?;
+        if is_constant {
+            let mean = inputs as f64 * (8.0 * Hz) * (0.5 * ms) * unit;
+            net.set_parameters(cells, |lif| lif.Idc(mean))?;
+        } else {
+            net.drive(cells, Lif::I, PoissonDrive::new(inputs, 8.0 * Hz, unit))?;
+        }
         populations.push(cells);
     }
 
@@ -110,6 +118,7 @@ fn main() -> ExitCode {
     let workload = Workload {
         name: "microcircuit",
         size: ("--scale", 1.0),
+        switch: Some((CONSTANT_DRIVE, "the mean current in place of Poisson input")),
         warm_up: 0.5 * second,
         duration: 1.0 * second,
     };

@@ -21,6 +21,8 @@ pub struct Workload {
     pub name: &'static str,
     /// `--neurons` or `--scale`, and its default.
     pub size: (&'static str, f64),
+    /// A flag that the example heeds by itself, and what it does.
+    pub switch: Option<(&'static str, &'static str)>,
     /// Run first, and neither timed nor recorded.
     pub warm_up: Time,
     pub duration: Time,
@@ -69,6 +71,7 @@ impl Workload {
         Self {
             name,
             size: ("--neurons", neurons as f64),
+            switch: None,
             warm_up: 0.0 * second,
             duration,
         }
@@ -101,10 +104,14 @@ impl Workload {
     fn flags(&self) -> Result<Flags, Box<dyn Error>> {
         let mut args = pico_args::Arguments::from_env();
         let (size_flag, size) = self.size;
-        let usage = format!(
+        let mut usage = format!(
             "the flags are:\n  {:22}{size} by default\n{USAGE}",
             format!("{size_flag} N")
         );
+        if let Some((flag, effect)) = self.switch {
+            usage += &format!("\n  {flag:22}{effect}");
+            args.contains(flag);
+        }
         if args.contains(["-h", "--help"]) {
             if is_first_rank() {
                 println!("{usage}");

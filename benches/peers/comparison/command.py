@@ -4,10 +4,11 @@ import argparse
 import math
 import os
 import sys
+from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
 
-from . import chart, device, machine, report
+from . import chart, device, drives, machine, report
 from .results import Results
 from .simulators import REPOSITORY, TARGET, RunError, Simulators
 from .turns import PATIENCE_S, in_turns
@@ -54,6 +55,7 @@ def _parse() -> argparse.Namespace:
         help="instead, time our Brian2 device on a standalone script that takes a workload's name "
         "and prints `run_s` and `rate_hz` as JSON; the Python must have our package",
     )
+    add("--drives", action="store_true", help="instead, time the microcircuit with both its drives")
     options = parser.parse_args()
     if flags := [name for name in ("RUSTFLAGS", "CARGO_ENCODED_RUSTFLAGS") if os.environ.get(name)]:
         parser.error(f"unset {flags[0]}: the comparison is of a plain release build")
@@ -104,10 +106,9 @@ def _measure(options: argparse.Namespace, results: Results) -> list[str]:
     return failures
 
 
-def _compare_device(options: argparse.Namespace) -> int:
-    workloads = [name for name in options.workloads if name != MICROCIRCUIT.name]
+def _print(table: Iterable[str]) -> int:
     try:
-        for line in device.table(options.python or Path(sys.executable), options.device, workloads):
+        for line in table:
             print(line, flush=True)
     except RunError as error:
         print(error, file=sys.stderr)
@@ -119,7 +120,11 @@ def main() -> int:
     """Returns 0 if every job ran and the simulators agree."""
     options = _parse()
     if options.device:
-        return _compare_device(options)
+        names = [name for name in options.workloads if name != MICROCIRCUIT.name]
+        return _print(device.table(options.python or Path(sys.executable), options.device, names))
+    if options.drives:
+        scale = options.scale or machine.largest_scale()
+        return _print(drives.table(Simulators(options.python), scale))
     trial = options.neurons or options.duration
     folder = TARGET / ("peers/trial" if trial else "peers")
     docs = folder if trial else REPOSITORY / "docs"

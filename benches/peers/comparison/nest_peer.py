@@ -77,9 +77,11 @@ def _microcircuit(options: argparse.Namespace) -> list[Nodes]:
         nest.CopyModel(_lean("static_synapse"), f"from_{source}")
     for target, cells in enumerate(populations):
         cells.V_m = nest.random.normal(-58.0, 5.0)
-        _drive(
-            cells, microcircuit.EXTERNAL_INPUTS[target] * microcircuit.EXTERNAL_RATE_HZ, external
-        )
+        rate_hz = microcircuit.EXTERNAL_INPUTS[target] * microcircuit.EXTERNAL_RATE_HZ
+        if options.constant_drive:
+            cells.I_e = rate_hz * neuron["tau_syn_ex"] / 1000 * microcircuit.WEIGHT_PA
+        else:
+            _drive(cells, rate_hz, external)
         for source, senders in enumerate(populations):
             if count := microcircuit.synapses(source, target, options.scale):
                 rule = {"rule": "fixed_total_number", "N": count}
@@ -110,6 +112,7 @@ def _counter(cells: Nodes, start_ms: float) -> Nodes:
 def main() -> None:
     """Builds and runs one workload, and prints the result."""
     flags = parser(BUILDERS)
+    flags.add_argument("--constant-drive", action="store_true", help="of the microcircuit")
     options = flags.parse_args()
     if options.precision != "f64":
         flags.error("NEST computes in f64 only")

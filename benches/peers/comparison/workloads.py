@@ -55,6 +55,7 @@ class Job:
     threads: int
     precision: str
     avx2: bool = False
+    constant_drive: bool = False
 
     @property
     def full_size(self) -> bool:
@@ -79,6 +80,7 @@ class Job:
         scaled = self.workload == MICROCIRCUIT.name
         flags = ["--scale", str(self.size)] if scaled else ["--neurons", str(int(self.size))]
         flags += ["--duration", str(self.duration_s), "--threads", str(self.threads)]
+        flags += ["--constant-drive"] if self.constant_drive else []
         return [*flags, "--precision", self.precision]
 
 
