@@ -1,12 +1,14 @@
 //! The unit of the engine's work: one job of one step on one tile.
 
+use std::ops::Range;
+
 use crossbeam_utils::CachePadded;
 
 use crate::connectivity::RowPart;
 use crate::error::Result;
 use crate::gather::BundleContext;
 use crate::monitor::StateMonitor;
-use crate::state::{History, Neurons, State};
+use crate::state::{Activity, History, Neurons, State};
 
 /// What a task sees of the step that it runs in.
 pub(crate) struct StepContext<'a> {
@@ -16,6 +18,7 @@ pub(crate) struct StepContext<'a> {
     pub(crate) populations: &'a [Neurons],
     pub(crate) step: u64,
     pub(crate) history: &'a mut [History],
+    pub(crate) activity: &'a mut Activity,
     /// The first step of which `history` may lack the events of other tiles.
     pub(crate) unknown_from: u64,
     pub(crate) monitors: &'a [StateMonitor],
@@ -40,6 +43,19 @@ impl Growth {
     }
 }
 
+/// The events without which a task has nothing to do.
+pub(crate) struct Cue {
+    /// The projection and the bundle that the events are for, and the pathway.
+    pub(crate) place: [usize; 2],
+    pub(crate) pathway: usize,
+    pub(crate) channel: usize,
+    pub(crate) neurons: Range<u32>,
+    /// The steps after an event at which the task has work.
+    pub(crate) ages: Range<u64>,
+    /// Before this step it may have work from events that came before it was made.
+    pub(crate) busy_until: u64,
+}
+
 /// One job of one step on one tile, with whatever it keeps from step to step.
 pub(crate) trait Task: Send {
     fn run(&mut self, now: &mut StepContext<'_>);
@@ -56,6 +72,11 @@ pub(crate) trait Task: Send {
 
     /// Does whatever was put off in the steps before `step`.
     fn settle(&mut self, _core: &State, _step: u64) {}
+
+    /// Present if the task may be left out of the steps that no event calls for.
+    fn cue(&self, _core: &State) -> Option<Cue> {
+        None
+    }
 }
 
 impl<'a> StepContext<'a> {
@@ -89,5 +110,9 @@ impl<T: Task> Task for CachePadded<T> {
 
     fn settle(&mut self, state: &State, step: u64) {
         T::settle(self, state, step);
+    }
+
+    fn cue(&self, state: &State) -> Option<Cue> {
+        T::cue(self, state)
     }
 }

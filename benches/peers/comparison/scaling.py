@@ -1,4 +1,4 @@
-"""Our own times against each other: sizes, threads, build flags, recording and rebuilding."""
+"""Our own times against each other: sizes, threads, build flags, rebuilding and cliffs."""
 
 import json
 import os
@@ -134,3 +134,4 @@ def main() -> None:
     for rows in (_threads, _sizes, _builds):
         for label, value in rows():
             print(f"| {label} | {value} |", flush=True)
+    subprocess.run(["cargo", "bench", "--quiet", "--bench=cliffs"], cwd=REPOSITORY, check=True)

@@ -115,6 +115,11 @@ impl Arrivals {
         }
     }
 
+    /// The steps after an event at which it may reach a synapse.
+    pub(super) fn ages(&self) -> Range<u64> {
+        self.lag..self.lag + self.duration
+    }
+
     /// The first step at which the events of `step` may arrive.
     pub(super) fn first_arrival_of(&self, step: u64) -> u64 {
         step + self.lag

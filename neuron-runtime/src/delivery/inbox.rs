@@ -1,12 +1,14 @@
 //! The events that are on their way to one bundle on one pathway.
 
+use neuron_contract::Side;
+
 use super::arrivals::Arrivals;
 use super::way::Destination;
 use crate::connectivity::{Carried, Rows};
 use crate::error::Result;
 use crate::gather::{Batch, BundleContext};
 use crate::state::State;
-use crate::task::{Growth, StepContext};
+use crate::task::{Cue, Growth, StepContext};
 
 /// Events come from two places. Those that were in flight when the projection was last changed are
 /// *carried* in a list of the bundle's, and come first. All others are found in the history.
@@ -72,6 +74,25 @@ impl Inbox {
     pub(super) fn find_parts(&mut self, context: BundleContext<'_>, now: &mut StepContext<'_>) {
         let rows = rows(context, self.pathway, self.is_primary);
         self.arrivals.due(rows, now.history, now.step, now.parts);
+    }
+
+    /// The events of targets give no cue, since they are delivered before they are exchanged.
+    pub(super) fn cue(&self, state: &State) -> Option<Cue> {
+        let BundleContext {
+            synapses, bundle, ..
+        } = BundleContext::new(state, self.place, state.step);
+        let (ages, last_carried) = (
+            self.arrivals.ages(),
+            bundle.paths[self.pathway].carried.last(),
+        );
+        (synapses.instance.spec().pathways[self.pathway].side == Side::Pre).then(|| Cue {
+            place: self.place,
+            pathway: self.pathway,
+            channel: synapses.channels[self.pathway],
+            neurons: synapses.pre.neurons.clone(),
+            busy_until: (state.step + ages.end).max(last_carried.map_or(0, |it| it.due + 1)),
+            ages,
+        })
     }
 
     pub(super) fn growth(&self, state: &State, steps: u64) -> Growth {

@@ -14,7 +14,7 @@ use crate::connectivity::{Sparse, Targets, Wiring};
 use crate::error::Result;
 use crate::gather::additions::prefetch;
 use crate::state::{History, State};
-use crate::task::{Growth, StepContext, Task};
+use crate::task::{Cue, Growth, StepContext, Task};
 
 /// The most targets that are held. They share the first-level cache with the neurons.
 const ROOM: usize = 4096;
@@ -27,7 +27,7 @@ const PREFETCHED_ROWS: usize = 16;
 const LONGEST_MEAN_ROW: usize = 128;
 
 pub(super) struct JoinedRowAdds {
-    joined: Box<JoinedRows>,
+    joined: JoinedRows,
     /// For the steps whose rows do not fit, or that have carried events.
     one_by_one: RowAdds,
 }
@@ -57,11 +57,11 @@ impl Way for JoinedRowAdds {
     }
 
     fn new(to: Destination<'_>) -> Result<Option<Self>> {
-        let joined = Box::new(JoinedRows {
+        let joined = JoinedRows {
             steps: 0..0,
             starts: [0; MOST_STEPS + 1],
-            targets: [0; ROOM + PIECE],
-        });
+            targets: vec![0; ROOM.min(to.context().bundle.len) + PIECE].into(),
+        };
         Ok(RowAdds::new(to)?.map(|one_by_one| Self { joined, one_by_one }))
     }
 }
@@ -75,6 +75,10 @@ impl Task for JoinedRowAdds {
 
     fn growth(&self, state: &State, steps: u64) -> Growth {
         self.one_by_one.growth(state, steps)
+    }
+
+    fn cue(&self, state: &State) -> Option<Cue> {
+        self.one_by_one.cue(state)
     }
 }
 
@@ -109,7 +113,7 @@ struct JoinedRows {
     steps: Range<u64>,
     /// Where each of those steps starts, and then the end.
     starts: [u16; MOST_STEPS + 1],
-    targets: [u16; ROOM + PIECE],
+    targets: Box<[u16]>,
 }
 
 impl JoinedRows {
@@ -150,7 +154,7 @@ impl JoinedRows {
         for (step, end) in steps.zip(&mut self.starts[1..]) {
             for &source in arrivals.arriving(history, step, &sources) {
                 let row = sparse.rows.row(source);
-                if len + row.len() > ROOM {
+                if len + row.len() + PIECE > self.targets.len() {
                     return;
                 }
                 copy_pieces(&mut self.targets[len..], &targets[row.start..], row.len());

@@ -5,7 +5,8 @@ use super::plain_adds::PlainAdds;
 use super::way::{Destination, Way};
 use crate::connectivity::Wiring;
 use crate::error::Result;
-use crate::task::{StepContext, Task};
+use crate::state::State;
+use crate::task::{Cue, StepContext, Task};
 
 pub(super) struct MatrixAdds {
     inbox: Inbox,
@@ -38,5 +39,9 @@ impl Task for MatrixAdds {
         if !sources.is_empty() {
             self.adds.deliver_matrix(context, matrix, sources);
         }
+    }
+
+    fn cue(&self, state: &State) -> Option<Cue> {
+        self.inbox.cue(state)
     }
 }

@@ -13,10 +13,12 @@ mod plain_adds;
 mod routed_kernel;
 mod row_adds;
 mod row_kernel;
+mod shared_rows;
 mod way;
 
 pub(crate) use self::arrivals::RESERVED_PARTS;
 pub(crate) use self::deferred::deferrable_from;
+pub(crate) use self::shared_rows::share_rows;
 pub(crate) use self::way::Destination;
 
 use self::deferred::DeferredOnPost;

@@ -6,13 +6,19 @@ use neuron_contract::{Amount, Precision};
 use smallvec::SmallVec;
 
 use super::way::Destination;
-use crate::column::View;
-use crate::connectivity::{Carried, Matrix, RowPart, Targets};
+use crate::column::{GROUP, View};
+use crate::connectivity::{Bundle, Carried, Matrix, RowPart, Targets};
+use crate::error::Result;
 use crate::gather::BundleContext;
-use crate::gather::additions::{Each, Index, Same, Sums, add_parts, add_same};
+use crate::gather::additions::{Each, Index, Same, Saved, Sums, add_parts, add_same};
+use crate::memory::Grow;
 use crate::model::Launch;
 use crate::real::Number;
 use crate::state::Neurons;
+
+/// With an event for every so many targets, a test of the gate at each event costs more than putting
+/// the refractory neurons back afterwards.
+const TARGETS_PER_EVENT: usize = 2;
 
 #[derive(Clone, Copy)]
 enum Weight {
@@ -43,15 +49,22 @@ impl Add {
         context: BundleContext<'_>,
         targets: &[I],
         parts: &[RowPart],
+        saved: &mut Saved,
     ) {
         let (values, gate) = self.views(context.populations);
-        let sums = Sums::new(values, gate);
-        match self.weight {
+        let (sums, len) = (Sums::new(values, gate), context.bundle.tile.len());
+        let add = |sums| match self.weight {
             Weight::Same(weight) => add_parts(sums, parts, targets, Same(R::narrowed(weight))),
             Weight::Each(column, sign) => {
                 let weights = Each(context.bundle.columns[column].slice(), R::narrowed(sign));
                 add_parts(sums, parts, targets, weights);
             }
+        };
+        let events = || parts.iter().map(|it| it.positions().len()).sum::<usize>();
+        if gate.is_some() && saved.capacity() >= len && events() * TARGETS_PER_EVENT >= len {
+            sums.without_gate(len, saved, add);
+        } else {
+            add(sums);
         }
     }
 }
@@ -80,24 +93,33 @@ impl PlainAdds {
         Self(adds.into_iter().map(add).collect())
     }
 
+    /// Working space for [`Self::deliver`], if the synapses are many enough to gain from it.
+    pub(super) fn working_space(&self, context: BundleContext<'_>) -> Result<Saved> {
+        let (len, mut saved) = (context.bundle.tile.len(), Vec::new());
+        if self.0.iter().any(|add| add.gate.is_some()) && context.bundle.len >= 16 * len {
+            saved.try_grow(len.next_multiple_of(GROUP), "refractory neurons")?;
+        }
+        Ok(saved)
+    }
+
     #[inline]
-    pub(super) fn deliver(&self, context: BundleContext<'_>, parts: &[RowPart]) {
+    pub(super) fn deliver(&self, context: BundleContext<'_>, parts: &[RowPart], saved: &mut Saved) {
         for add in &self.0 {
             match (
                 context.synapses.instance.setup.precision,
                 &context.bundle.sparse().targets,
             ) {
                 (Precision::Single, Targets::Short(targets)) => {
-                    add.deliver::<f32, _>(context, targets, parts)
+                    add.deliver::<f32, _>(context, targets, parts, saved)
                 }
                 (Precision::Single, Targets::Long(targets)) => {
-                    add.deliver::<f32, _>(context, targets, parts)
+                    add.deliver::<f32, _>(context, targets, parts, saved)
                 }
                 (Precision::Double, Targets::Short(targets)) => {
-                    add.deliver::<f64, _>(context, targets, parts)
+                    add.deliver::<f64, _>(context, targets, parts, saved)
                 }
                 (Precision::Double, Targets::Long(targets)) => {
-                    add.deliver::<f64, _>(context, targets, parts)
+                    add.deliver::<f64, _>(context, targets, parts, saved)
                 }
             }
         }
@@ -105,22 +127,37 @@ impl PlainAdds {
 
     #[inline]
     pub(super) fn deliver_carried(&self, context: BundleContext<'_>, events: &[Carried]) {
-        events
-            .iter()
-            .for_each(|event| self.deliver_one(context, event));
+        if !events.is_empty() {
+            self.deliver_each(context, events);
+        }
     }
 
     #[cold]
-    fn deliver_one(&self, context: BundleContext<'_>, event: &Carried) {
+    fn deliver_each(&self, context: BundleContext<'_>, events: &[Carried]) {
+        for event in events {
+            let synapse = || (context.bundle, event.synapse as usize);
+            self.deliver_one(context.populations, event.target, synapse);
+        }
+    }
+
+    /// Delivers one event. Its synapse is asked for only if that has a weight of its own.
+    #[inline(always)]
+    pub(super) fn deliver_one<'a>(
+        &self,
+        populations: &[Neurons],
+        target: u32,
+        synapse: impl Fn() -> (&'a Bundle, usize),
+    ) {
         for add in &self.0 {
             let amount = match add.weight {
                 Weight::Same(weight) => weight,
                 Weight::Each(column, sign) => {
-                    sign * context.bundle.columns[column].get(event.synapse as usize)
+                    let (bundle, synapse) = synapse();
+                    sign * bundle.columns[column].get(synapse)
                 }
             };
-            let (values, gate) = add.views(context.populations);
-            add_same(values, gate, &[event.target], amount);
+            let (values, gate) = add.views(populations);
+            add_same(values, gate, &[target], amount);
         }
     }
 

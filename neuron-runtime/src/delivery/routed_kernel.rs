@@ -7,7 +7,7 @@ use super::way::{Destination, Way};
 use crate::error::Result;
 use crate::gather::{Batch, BundleContext};
 use crate::state::State;
-use crate::task::{Growth, StepContext, Task};
+use crate::task::{Cue, Growth, StepContext, Task};
 
 pub(super) struct RoutedKernel {
     inbox: Inbox,
@@ -67,5 +67,9 @@ impl Task for RoutedKernel {
 
     fn growth(&self, state: &State, steps: u64) -> Growth {
         self.inbox.growth(state, steps)
+    }
+
+    fn cue(&self, state: &State) -> Option<Cue> {
+        self.inbox.cue(state)
     }
 }

@@ -4,12 +4,14 @@ use super::inbox::Inbox;
 use super::plain_adds::PlainAdds;
 use super::way::{Destination, Way};
 use crate::error::Result;
+use crate::gather::additions::Saved;
 use crate::state::State;
-use crate::task::{Growth, StepContext, Task};
+use crate::task::{Cue, Growth, StepContext, Task};
 
 pub(super) struct RowAdds {
     pub(super) inbox: Inbox,
     pub(super) adds: PlainAdds,
+    saved: Saved,
 }
 
 impl Way for RowAdds {
@@ -22,7 +24,8 @@ impl Way for RowAdds {
 
     fn new(to: Destination<'_>) -> Result<Option<Self>> {
         let (inbox, adds) = (Inbox::new(to)?, PlainAdds::new(to));
-        Ok(Some(Self { inbox, adds }))
+        let saved = adds.working_space(to.context())?;
+        Ok(Some(Self { inbox, adds, saved }))
     }
 }
 
@@ -34,11 +37,15 @@ impl Task for RowAdds {
             .deliver_carried(context, self.inbox.take_carried(context));
         self.inbox.find_parts(context, now);
         if !now.parts.is_empty() {
-            self.adds.deliver(context, now.parts);
+            self.adds.deliver(context, now.parts, &mut self.saved);
         }
     }
 
     fn growth(&self, state: &State, steps: u64) -> Growth {
         self.inbox.growth(state, steps)
+    }
+
+    fn cue(&self, state: &State) -> Option<Cue> {
+        self.inbox.cue(state)
     }
 }

@@ -5,7 +5,7 @@ use super::way::{Destination, Way};
 use crate::error::Result;
 use crate::gather::Batch;
 use crate::state::State;
-use crate::task::{Growth, StepContext, Task};
+use crate::task::{Cue, Growth, StepContext, Task};
 
 pub(super) struct RowKernel {
     inbox: Inbox,
@@ -39,5 +39,9 @@ impl Task for RowKernel {
 
     fn growth(&self, state: &State, steps: u64) -> Growth {
         self.inbox.growth(state, steps)
+    }
+
+    fn cue(&self, state: &State) -> Option<Cue> {
+        self.inbox.cue(state)
     }
 }

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use crate::column::{Column, Format, View, is_set};
+use crate::column::{Column, Format, GROUP, View, is_set, set_bits};
 use crate::connectivity::RowPart;
 use crate::real::Number;
 
@@ -18,6 +18,9 @@ pub(crate) struct Sums<'a, R> {
     values: &'a [Cell<R>],
     gate: Option<&'a [Cell<u64>]>,
 }
+
+/// The positions and values of refractory neurons.
+pub(crate) type Saved = Vec<(usize, f64)>;
 
 /// What is added at each target.
 pub(crate) trait Amounts<R>: Copy {
@@ -79,21 +82,50 @@ impl<'a, R: Number> Sums<'a, R> {
     /// Adds each amount to the value at its target, unless the gate is shut there.
     #[inline(never)]
     pub(crate) fn add<I: Index>(self, targets: &[I], amounts: impl Amounts<R>) {
-        self.add_unrolled::<I, 8>(targets, amounts);
+        self.add_unrolled::<I, 8>(targets, amounts, |_| {});
+    }
+
+    /// As [`Self::add`], while it prefetches as many targets from `next` on. Asking for them all at
+    /// once would stall.
+    #[inline(never)]
+    fn add_and_prefetch<I: Index>(self, targets: &[I], amounts: impl Amounts<R>, next: *const I) {
+        let ask = |index| neuron_lanes::prefetch(next.wrapping_add(index));
+        self.add_unrolled::<I, 8>(targets, amounts, ask);
+    }
+
+    /// Lets `add` ignore the gate of the first `len` values, and then undoes what it did where that
+    /// is shut. `saved` must have room for `len` values.
+    pub(crate) fn without_gate(self, len: usize, saved: &mut Saved, add: impl FnOnce(Self)) {
+        let words = (self.gate).map_or(&[][..], |gate| &gate[..len.div_ceil(GROUP)]);
+        saved.clear();
+        for (word, first) in words.iter().zip((0..).step_by(GROUP)) {
+            saved.extend(set_bits(!word.get()).map(|bit| (first + bit, 0.0)));
+        }
+        // In a loop of their own, the loads wait for no mispredicted branch.
+        (saved.iter_mut()).for_each(|(at, old)| *old = self.values[*at].get().to_f64());
+        add(Self { gate: None, ..self });
+        (saved.iter()).for_each(|&(at, old)| self.values[at].set(R::narrowed(old)));
     }
 
     #[inline(always)]
-    fn add_unrolled<I: Index, const TIMES: usize>(self, targets: &[I], amounts: impl Amounts<R>) {
+    fn add_unrolled<I: Index, const TIMES: usize>(
+        self,
+        targets: &[I],
+        amounts: impl Amounts<R>,
+        before_chunk: impl Fn(usize),
+    ) {
         let values = self.values;
         let Some(gate) = self.gate else {
-            return unrolled::<R, I, TIMES>(targets, amounts, |target| &values[target]);
+            return unrolled::<R, I, TIMES>(targets, amounts, before_chunk, |target| {
+                &values[target]
+            });
         };
         // What is dropped goes to a spare cell, since a branch would be mispredicted.
         let spare = Cell::new(R::zero());
         let spare = std::hint::black_box(&spare);
         // With the values cut to the length of the gate, one check of the bounds serves both.
         let values = &values[..values.len().min(gate.len() * 64)];
-        unrolled::<R, I, TIMES>(targets, amounts, |target| {
+        unrolled::<R, I, TIMES>(targets, amounts, before_chunk, |target| {
             let value = &values[target];
             std::hint::select_unpredictable(is_set(gate, target), value, spare)
         });
@@ -104,6 +136,7 @@ impl<'a, R: Number> Sums<'a, R> {
 fn unrolled<'a, R: Number, I: Index, const TIMES: usize>(
     targets: &[I],
     amounts: impl Amounts<R>,
+    before_chunk: impl Fn(usize),
     cell: impl Fn(usize) -> &'a Cell<R>,
 ) {
     let add = |target: I, amount: R| {
@@ -112,6 +145,7 @@ fn unrolled<'a, R: Number, I: Index, const TIMES: usize>(
     };
     let (chunks, rest) = targets.as_chunks::<TIMES>();
     for (index, chunk) in chunks.iter().enumerate() {
+        before_chunk(index * TIMES);
         let amounts = amounts.part(index * TIMES..(index + 1) * TIMES);
         for (index, &target) in chunk.iter().enumerate() {
             add(target, amounts.at(index));
@@ -179,13 +213,17 @@ pub(crate) fn add_parts<R: Number, I: Index>(
         if let Some(ahead) = parts.get(index + PREFETCH_DISTANCE) {
             ask(ahead);
         }
+        let next = parts
+            .get(index + 1)
+            .map_or(row_part.start, |next| next.start as usize);
+        let next = targets.as_ptr().wrapping_add(next);
         let (targets, amounts) = (&targets[row_part.clone()], amounts.part(row_part));
         if targets.len() < LONG_PART {
             // A short part is not unrolled, since the loop for its rest would be one more
             // mispredicted branch.
-            sums.add_unrolled::<I, 1>(targets, amounts);
+            sums.add_unrolled::<I, 1>(targets, amounts, |_| {});
         } else {
-            sums.add(targets, amounts);
+            sums.add_and_prefetch(targets, amounts, next);
         }
     }
 }

@@ -13,7 +13,7 @@ mod synapses;
 
 pub(crate) use drive::DriveState;
 pub(crate) use given_spikes::GivenSpikes;
-pub(crate) use history::History;
+pub(crate) use history::{Activity, History};
 pub(crate) use neurons::{Link, Neurons};
 pub(crate) use ports::{Locality, Owner, Sharing, columns_read, linked_columns};
 pub(crate) use synapses::{End, PathwayTiming, Synapses};

@@ -6,7 +6,7 @@ use super::{Pairs, Share, complete};
 use crate::cluster::Call;
 use crate::connectivity::{Bundle, Sparse};
 use crate::error::Result;
-use crate::memory::{Grow, try_collect, try_sort_by_key, try_to_vec, try_with_capacity, try_zeros};
+use crate::memory::{try_collect, try_to_vec, try_with_capacity, try_zeros};
 use crate::state::Synapses;
 
 /// For each bundle, a position for each of its synapses.
@@ -77,49 +77,24 @@ impl Synapses {
         )
     }
 
+    /// Numbers the synapses by source and then target.
     fn positions_by_rule(&self) -> Result<Positions<'_>> {
-        let ranks = self.instance.setup.ranks;
+        let (ranks, first) = (self.instance.setup.ranks, self.pre.neurons.start);
         let wirings = self.bundles.iter().map(Bundle::to_sparse).collect();
         let wirings: Vec<_> = ranks.agree(Call::Read, wirings)?;
-        let starts = ranks.are_several().then(|| {
-            let counts = try_zeros(self.pre.neurons.len(), "sources");
-            let mut counts: Vec<u32> = ranks.agree(Call::Read, counts)?;
-            for (source, row) in wirings.iter().flat_map(|sparse| sparse.rows.iter()) {
-                counts[(source - self.pre.neurons.start) as usize] += row.len() as u32;
-            }
-            ranks.row_starts(Call::Read, &counts)
-        });
-        ranks.agree(Call::Read, self.number_rows(&wirings, starts.transpose()?))
-    }
-
-    /// Numbers the synapses by source and then target. `starts` has each source's first number, if
-    /// other ranks hold synapses in between.
-    fn number_rows(
-        &self,
-        wirings: &[Cow<'_, Sparse>],
-        starts: Option<Vec<u32>>,
-    ) -> Result<Positions<'_>> {
-        let positions = self
-            .bundles
-            .iter()
-            .map(|bundle| try_zeros(bundle.len, "synapses"));
-        let mut positions: Vec<Vec<u32>> = positions.collect::<Result<_>>()?;
-        let (mut next, mut row) = (0, Vec::new());
-        for (index, source) in self.pre.neurons.clone().enumerate() {
-            next = starts.as_ref().map_or(next, |starts| starts[index]);
-            for (sparse, positions) in wirings.iter().zip(&mut positions) {
-                if sparse.rows.neurons().contains(&source) {
-                    row.clear();
-                    row.try_extend(sparse.rows.row(source), "targets of one source")?;
-                    try_sort_by_key(&mut row, |&synapse| sparse.targets.get(synapse))?;
-                    row.iter()
-                        .zip(next..)
-                        .for_each(|(&synapse, position)| positions[synapse] = position);
-                    next += row.len() as u32;
-                }
-            }
+        let counts = try_zeros(self.pre.neurons.len(), "sources");
+        let mut counts: Vec<u32> = ranks.agree(Call::Read, counts)?;
+        for (source, row) in wirings.iter().flat_map(|sparse| sparse.rows.iter()) {
+            counts[(source - first) as usize] += row.len() as u32;
         }
-        Ok(positions.into_iter().map(Cow::from).collect())
+        let mut next = ranks.row_starts(Call::Read, &counts)?;
+        let number = |(sparse, bundle): (&Cow<'_, Sparse>, &Bundle)| {
+            let skipped = sparse.rows.neurons().start.saturating_sub(first) as usize;
+            let numbers = sparse.number_by_target(bundle.tile.len(), &mut next[skipped..]);
+            numbers.map(Cow::from)
+        };
+        let positions = wirings.iter().zip(&self.bundles).map(number).collect();
+        ranks.agree(Call::Read, positions)
     }
 
     /// The source and target of each synapse, given the [`Self::held_positions`].

@@ -9,7 +9,7 @@ use crate::state::{Neurons, Synapses};
 use crate::threads::{Staffing, Team, WORK_PER_THREAD};
 use crate::values::Source;
 
-/// The most neurons in a tile. A target within it then fits in 16 bits, even after its ends are
+/// The usual limit on a tile's neurons. A target within it then fits in 16 bits, even after its ends are
 /// rounded.
 const LONGEST_TILE: usize = 63 * 1024;
 /// The most bytes of a tile that is to stay in the second-level cache. Fitting the first gains
@@ -18,6 +18,9 @@ const CACHED_BYTES: usize = 384 * 1024;
 /// Tiles are not cut so fine that rows get shorter than this: those cost more in mispredicted
 /// branches than the cache gives back.
 const SHORTEST_ROW: f64 = 16.0;
+/// Where rows would be this short, each spike would wait for main memory twice in every tile to reach
+/// a few synapses. Longer tiles, with targets of 32 bits, are then faster.
+const TOO_SHORT_ROW: f64 = 6.0;
 /// With so many unequal tiles for each thread, the shares can be made level.
 const TILES_PER_THREAD: usize = 3;
 
@@ -64,6 +67,12 @@ pub(crate) fn choose_tiles(
         scattered = !matches!(connect.delay, None | Some(Source::Constant(_)));
         heavy = (model.spec().kernels.len() > 1 && work > 2.0 * neurons_work)
             .then_some(&projection.post.neurons);
+
+        let whole_row = synapses / sources.max(1) as f64;
+        let is_main_input = synapses >= TOO_SHORT_ROW * len as f64;
+        if is_main_input && (SHORTEST_ROW..TOO_SHORT_ROW * count as f64).contains(&whole_row) {
+            count = (whole_row / SHORTEST_ROW) as usize;
+        }
 
         // With a delay, a tile runs many steps in a row, so it pays to make it fit in the cache.
         let delayed =

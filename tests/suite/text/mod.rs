@@ -7,6 +7,7 @@ mod deliveries;
 mod expressions;
 mod features;
 mod kernels;
+mod many_objects;
 mod memory;
 mod mistakes;
 mod mixed;

@@ -64,6 +64,7 @@ impl CountTable {
 
     /// The count of one neuron at one step. Its random word is number `neuron` of the stream `step`
     /// of [`fill_words`](crate::random::fill_words).
+    #[inline]
     pub fn draw(&self, key: u64, step: u64, neuron: u32) -> u32 {
         self.look_up(stream_word(key, step, neuron))
     }

@@ -31,6 +31,7 @@ pub fn fill_words(isa: Isa, key: u64, stream: u64, first_block: u32, out: &mut [
 }
 
 /// Word `index` of what [`fill_words`] gives from block zero.
+#[inline]
 pub(crate) fn stream_word(key: u64, stream: u64, index: u32) -> u32 {
     let number = index / BATCH as u32 * BLOCKS as u32 + index / 2 % BLOCKS as u32;
     let words = block(key, [number, 0, stream as u32, (stream >> 32) as u32]);

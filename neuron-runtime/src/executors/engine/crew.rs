@@ -36,8 +36,8 @@ pub(super) struct Crew {
 
 impl Crew {
     /// A lone worker.
-    pub(super) fn new(tiles: Vec<TileTasks>) -> Result<Self> {
-        let mut worker = Worker::new(0, &[], 0)?;
+    pub(super) fn new(tiles: Vec<TileTasks>, plan: &Plan) -> Result<Self> {
+        let mut worker = Worker::new(0, plan, &[], 0)?;
         worker.tiles = tiles;
         Ok(Self {
             workers: vec![Mutex::new(worker).into()],
@@ -139,7 +139,7 @@ impl Crew {
         let worker = |index| {
             // The first worker borrows the network's own history.
             let history = if index == 0 { &[] } else { history };
-            Worker::new(index, history, sizes.get(index).copied().unwrap_or(0))
+            Worker::new(index, plan, history, sizes.get(index).copied().unwrap_or(0))
         };
         let mut workers = (0..count).map(worker).collect::<Result<Vec<_>>>()?;
         // Each worker has two outboxes.

@@ -93,7 +93,7 @@ impl Engine {
         let tuner = Tuner::new(team, tiles.len(), work, plan.window);
         let deepened = (state.history.iter_mut().zip(&plan.depths))
             .try_for_each(|(history, &depth)| history.deepen(depth, state.step));
-        let crew = ranks.agree(Call::Start, deepened.and_then(|()| Crew::new(tiles)))?;
+        let crew = ranks.agree(Call::Start, deepened.and_then(|()| Crew::new(tiles, &plan)))?;
         Ok(Self {
             tuner,
             order,

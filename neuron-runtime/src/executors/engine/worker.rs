@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::memory::try_with_capacity;
 use crate::monitor::{EventMonitors, StateMonitor};
 use crate::schedule::health::{CHECK_INTERVAL, Fault};
-use crate::state::{History, State};
+use crate::state::{Activity, History, State};
 use crate::task::StepContext;
 use crate::threads::barrier::{Abandoned, Barrier};
 use crate::threads::lock;
@@ -48,13 +48,19 @@ pub(super) struct Worker {
     pub(super) fault: Option<Fault>,
     pub(super) copies: Copies,
     index: usize,
+    activity: Activity,
     parts: Vec<RowPart>,
     messenger: Messenger,
 }
 
 impl Worker {
     /// A worker without tiles, with a copy of `history`, whose messages have up to `longest` words.
-    pub(super) fn new(index: usize, history: &[History], longest: usize) -> Result<Self> {
+    pub(super) fn new(
+        index: usize,
+        plan: &Plan,
+        history: &[History],
+        longest: usize,
+    ) -> Result<Self> {
         Ok(Self {
             tiles: Vec::new(),
             history: history
@@ -65,6 +71,7 @@ impl Worker {
             fault: None,
             copies: Copies::default(),
             index,
+            activity: Activity::new(plan.depths.len()),
             // The list is made large, so that it shares no cache line with that of another worker.
             parts: try_with_capacity(RESERVED_PARTS, "spikes of a step")?,
             messenger: Messenger::new(index, longest)?,
@@ -97,14 +104,12 @@ impl Worker {
                         self.messenger.meet(segment.barrier)?;
                     }
                 }
-                (self.history.iter_mut()).for_each(|history| history.clear_steps(step..busy));
                 (monitors.iter_mut()).for_each(|monitors| monitors.record_idle(busy - step));
                 step = busy;
                 continue;
             }
             let window = step..steps.end.min(step + plan.window);
             step = window.end;
-            (self.history.iter_mut()).for_each(|history| history.clear_steps(window.clone()));
             if plan.lockstep {
                 self.run_in_lockstep(segment, window.start, is_open)?;
             } else {
@@ -137,6 +142,7 @@ impl Worker {
             populations: self.copies.or(segment.state),
             step: 0,
             history: &mut self.history,
+            activity: &mut self.activity,
             unknown_from: window.start,
             monitors: segment.states,
             parts: &mut self.parts,
@@ -251,6 +257,7 @@ impl Worker {
             populations: self.copies.or(segment.state),
             step,
             history: &mut self.history,
+            activity: &mut self.activity,
             // The closing half comes after the exchange, and so knows the events of this step too.
             unknown_from: step + half as u64,
             monitors: segment.states,

@@ -8,13 +8,14 @@ use std::ops::Range;
 use neuron_contract::{Binding, KernelId, Slot};
 
 use super::ranks::ShareColumns;
-use super::tasks::{Arriving, CopyLink, every, timed};
+use super::tasks::{Arriving, CopyLink, every, run_on_cue, timed};
 use super::tile::{Half, TileTasks};
+use crate::delivery::share_rows;
 use crate::error::Result;
 use crate::model::Cadence;
 use crate::monitor::Monitors;
 use crate::profile::Stopwatch;
-use crate::schedule::{Action, Job, Order};
+use crate::schedule::{Action, Job, Order, Work};
 use crate::state::{Locality, Object, State, linked_columns};
 use crate::task::{Task, boxed};
 use crate::wiring::work_of;
@@ -65,14 +66,52 @@ impl<'a> Planner<'a> {
         let last_threshold = actions
             .iter()
             .rposition(|it| matches!(it.job, Job::Threshold(..)));
-        for (position, action) in actions.into_iter().enumerate() {
+        let mut actions = actions.into_iter().enumerate().peekable();
+        while let Some((position, action)) = actions.next() {
             if last_threshold.is_some_and(|last| position == last + 1) {
                 (planner.half, planner.last) = (Half::Closing, None);
             }
             (planner.job, planner.cadence) = (action.job, action.cadence);
-            planner.plan(action.work, monitors);
+            let Work::Drive { drive } = action.work else {
+                planner.plan(action.work, monitors);
+                continue;
+            };
+            // Drives that follow each other share a task, unless each has to be timed.
+            let mut drives = vec![drive];
+            while let Some(&(
+                _,
+                Action {
+                    work: Work::Drive { drive },
+                    ref cadence,
+                    ..
+                },
+            )) = actions.peek()
+                && *cadence == planner.cadence
+                && stopwatch.is_none()
+            {
+                drives.push(drive);
+                actions.next();
+            }
+            planner.drives(drives);
+        }
+        if planner.outcome.is_ok() {
+            planner.outcome = planner.merge_deliveries();
         }
         planner
+    }
+
+    /// Spares each step a visit to every projection, where a tile has many.
+    fn merge_deliveries(&mut self) -> Result<()> {
+        let closing = self
+            .tiles
+            .iter_mut()
+            .map(|tile| &mut tile.stages[Half::Closing as usize]);
+        let mut stages: Vec<_> = closing.flatten().collect();
+        // A profile needs the time of each projection.
+        if self.stopwatch.is_none() {
+            share_rows(&mut stages, self.state)?;
+        }
+        (stages.into_iter()).try_for_each(|tasks| run_on_cue(tasks, self.state))
     }
 
     fn new(state: &'a State, order: &'a Order) -> Self {

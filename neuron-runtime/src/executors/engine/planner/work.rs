@@ -10,7 +10,7 @@ use crate::executors::engine::tasks::{
 };
 use crate::monitor::{Monitors, SpikeMonitor, StateMonitor};
 use crate::schedule::{Job, Reaction, Work};
-use crate::state::{DriveState, Locality, Object, PathwayTiming, columns_read};
+use crate::state::{Locality, Object, PathwayTiming, columns_read};
 use crate::task::boxed;
 
 impl Planner<'_> {
@@ -81,16 +81,7 @@ impl Planner<'_> {
             } => self.on_bundles(projection, &[], |bundle| {
                 Ok(Flush::Synapses { projection, bundle })
             }),
-            Work::Drive { drive } => {
-                let DriveState {
-                    population,
-                    neurons,
-                    ..
-                } = &state.drives[drive];
-                self.on_tiles(Locality::OwnTile, *population, neurons.clone(), |part| {
-                    Poisson::new(state, drive, part)
-                });
-            }
+            Work::Drive { drive } => self.drives(vec![drive]),
             Work::React(it) if state.populations[it.population].writes_link(it.kernel) => {
                 self.write_links(it.population, it.kernel, Some(it));
             }
@@ -99,6 +90,24 @@ impl Planner<'_> {
                     React::new(state, reaction, tile)
                 });
             }
+        }
+    }
+
+    /// Adds one task to each tile that any of these drives reaches.
+    pub(super) fn drives(&mut self, mut drives: Vec<usize>) {
+        let state = self.state;
+        let population_of = |drive: &usize| state.drives[*drive].population;
+        drives.sort_by_key(population_of);
+        for drives in drives.chunk_by(|a, b| population_of(a) == population_of(b)) {
+            let population = population_of(&drives[0]);
+            let tasks = state.populations[population]
+                .tiles()
+                .iter()
+                .filter_map(|tile| {
+                    let task = Poisson::new(state, drives, tile).transpose()?;
+                    Some((tile.start, task.map(boxed)))
+                });
+            self.add(Locality::OwnTile, Object::Population(population), tasks);
         }
     }
 
@@ -156,7 +165,9 @@ impl Planner<'_> {
                 self.share_linked(population, monitor.binding);
                 let locality =
                     Locality::of_reading(&state.populations, population, monitor.binding);
-                self.on_tiles(locality, population, 0..u32::MAX, |tile| {
+                let spans = monitor.members().map(|(neuron, _)| neuron..neuron + 1);
+                let span = spans.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end));
+                self.on_tiles(locality, population, span.unwrap_or(0..0), |tile| {
                     SampleNeurons::new(state, population, index, monitor, tile)
                 });
             }

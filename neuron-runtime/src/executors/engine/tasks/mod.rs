@@ -8,6 +8,7 @@ mod proxy;
 mod sample;
 mod spiking;
 mod sweep;
+mod switchboard;
 mod timed;
 
 pub(super) use every::{Arriving, every};
@@ -18,4 +19,5 @@ pub(super) use proxy::{EmptyProxy, FillProxy, ShareProxy};
 pub(super) use sample::{SampleEvents, SampleNeurons, SampleSynapses};
 pub(super) use spiking::{Collect, Emit, React, Recovery};
 pub(super) use sweep::Sweep;
+pub(super) use switchboard::run_on_cue;
 pub(super) use timed::timed;

@@ -1,79 +1,140 @@
-//! The task of a Poisson drive.
+//! The task of Poisson drives.
 
 use std::ops::Range;
 
-use crate::column::{Column, Format, GROUP};
+use crate::column::{Column, Format, GROUP, is_set};
 use crate::error::Result;
+use crate::memory::Grow;
 use crate::real::Number;
-use crate::state::State;
+use crate::state::{DriveState, Neurons, State};
 use crate::task::{StepContext, Task};
 
-/// Poisson input to part of a tile.
+/// Up to this many neurons draw their counts one by one, in less time than a whole group takes.
+const FEW: usize = 8;
+
+/// The Poisson input of some drives to one tile, in their order.
 pub(crate) struct Poisson {
+    population: usize,
+    parts: Vec<Part>,
+}
+
+/// The neurons that one drive reaches.
+struct Part {
     drive: usize,
-    /// The start of the first group that it touches.
-    first: u32,
     gate: Option<usize>,
-    /// The neurons that get it, and those of them that take input now.
+    members: Members,
+}
+
+enum Members {
+    Few(Range<u32>),
+    Groups(Box<Groups>),
+}
+
+struct Groups {
+    /// The start of the first group.
+    first: u32,
+    /// The neurons that get the drive, and those of them that take input now.
     members: Column,
     open: Column,
 }
 
 impl Poisson {
-    pub(crate) fn new(state: &State, index: usize, neurons: Range<u32>) -> Result<Self> {
-        let drive = &state.drives[index];
+    /// The task for some drives of one population, unless none of them reaches the tile.
+    pub(crate) fn new(state: &State, drives: &[usize], tile: &Range<u32>) -> Result<Option<Self>> {
+        let mut parts = Vec::new();
+        for &index in drives {
+            let drive = &state.drives[index];
+            let neurons = drive.neurons.start.max(tile.start)..drive.neurons.end.min(tile.end);
+            let members = match neurons.len() {
+                0 => continue,
+                1..=FEW => Members::Few(neurons),
+                _ => Members::Groups(Box::new(Groups::new(neurons)?)),
+            };
+            let part = Part {
+                drive: index,
+                gate: state.populations[drive.population].gate_of(drive.column),
+                members,
+            };
+            parts.try_push(part, "drives")?;
+        }
+        let population = parts.first().map(|it| state.drives[it.drive].population);
+        Ok(population.map(|population| Self { population, parts }))
+    }
+}
+
+impl Task for Poisson {
+    fn run(&mut self, now: &mut StepContext<'_>) {
+        let neurons = &now.populations[self.population];
+        let counter = neurons.instance.draws.at(now.step);
+        for part in &self.parts {
+            let drive = &now.state.drives[part.drive];
+            match neurons.columns[drive.column].format() {
+                Format::F32 => part.add(drive, neurons, counter, f32::mul_add),
+                _ => part.add(drive, neurons, counter, f64::mul_add),
+            }
+        }
+    }
+}
+
+impl Part {
+    #[inline(always)]
+    fn add<R: Number>(
+        &self,
+        drive: &DriveState,
+        neurons: &Neurons,
+        counter: u64,
+        mul_add: impl Fn(R, R, R) -> R,
+    ) {
+        let weight = R::narrowed(drive.weight);
+        match &self.members {
+            Members::Few(members) => {
+                let values = neurons.columns[drive.column].view().cells::<R>();
+                let gate = self.gate.map(|gate| neurons.view(gate, 0).words());
+                for neuron in members.clone() {
+                    if gate.is_none_or(|gate| is_set(gate, neuron as usize)) {
+                        let count = drive.counts.draw(drive.key, counter, neuron);
+                        let value = &values[neuron as usize];
+                        value.set(mul_add(R::narrowed(count.into()), weight, value.get()));
+                    }
+                }
+            }
+            Members::Groups(groups) => {
+                if let Some(gate) = self.gate {
+                    groups.open_by(neurons, gate);
+                }
+                neurons.view(drive.column, groups.first).add_counts(
+                    neurons.instance.setup.isa,
+                    (&drive.counts, drive.key, counter),
+                    (groups.first, groups.open.len()),
+                    weight,
+                    groups.open.view(),
+                );
+            }
+        }
+    }
+}
+
+impl Groups {
+    fn new(neurons: Range<u32>) -> Result<Self> {
         let first = neurons.start / GROUP as u32 * GROUP as u32;
         let members = Column::zeroed(
             Format::Bits,
             ((neurons.end - first) as usize).next_multiple_of(GROUP),
         )?;
         neurons.for_each(|neuron| members.view().set((neuron - first) as usize, 1.0));
-        let gate = state.populations[drive.population].gate_of(drive.column);
         Ok(Self {
-            drive: index,
             first,
-            gate,
             open: members.try_clone()?,
             members,
         })
     }
 
-    fn add<R: Number>(&self, now: &StepContext<'_>) {
-        let drive = &now.state.drives[self.drive];
-        let neurons = &now.populations[drive.population];
-        let values = neurons.view(drive.column, self.first);
-        let step = neurons.instance.draws.at(now.step);
-        values.add_counts(
-            now.state.setup.isa,
-            (&drive.counts, drive.key, step),
-            (self.first, self.open.len()),
-            R::narrowed(drive.weight),
-            self.open.view(),
-        );
-    }
-}
-
-impl Task for Poisson {
-    fn run(&mut self, now: &mut StepContext<'_>) {
-        if let Some(gate) = self.gate {
-            let gate = now.populations[now.state.drives[self.drive].population]
-                .view(gate, self.first)
-                .words();
-            let words = self
-                .open
-                .view()
-                .words()
-                .iter()
-                .zip(self.members.view().words())
-                .zip(gate);
-            words
-                .take(self.open.len() / GROUP)
-                .for_each(|((open, members), gate)| open.set(members.get() & gate.get()));
-        }
-        let drive = &now.state.drives[self.drive];
-        match now.populations[drive.population].columns[drive.column].format() {
-            Format::F32 => self.add::<f32>(now),
-            _ => self.add::<f64>(now),
-        }
+    fn open_by(&self, neurons: &Neurons, gate: usize) {
+        let words = (self.open.view().words().iter())
+            .zip(self.members.view().words())
+            .zip(neurons.view(gate, self.first).words());
+        words
+            .take(self.open.len() / GROUP)
+            .for_each(|((open, members), gate)| open.set(members.get() & gate.get()));
     }
 }

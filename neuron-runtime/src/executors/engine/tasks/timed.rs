@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::profile::Stopwatch;
 use crate::schedule::Job;
 use crate::state::{Object, State};
-use crate::task::{Growth, StepContext, Task, boxed};
+use crate::task::{Cue, Growth, StepContext, Task, boxed};
 
 struct Timed {
     task: Box<dyn Task>,
@@ -56,6 +56,10 @@ impl Task for Timed {
 
     fn settle(&mut self, state: &State, step: u64) {
         self.time(|task| task.settle(state, step));
+    }
+
+    fn cue(&self, state: &State) -> Option<Cue> {
+        self.task.cue(state)
     }
 }
 
