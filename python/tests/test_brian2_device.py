@@ -19,7 +19,9 @@ from neuron_runtime.brian2 import FallbackWarning  # noqa: E402
 
 @pytest.fixture(autouse=True)
 def device():
-    b.prefs["codegen.target"], b.prefs["logging.warn_for_unused_objects"] = "numpy", False
+    b.prefs["codegen.target"] = "numpy"
+    if "logging.warn_for_unused_objects" in b.prefs:  # new in Brian2 2.10
+        b.prefs["logging.warn_for_unused_objects"] = False
     b.set_device("neuron_runtime", fallback=False)
     yield b.get_device()
     b.get_device().reinit()
@@ -209,7 +211,8 @@ def test_a_fallback_warns_once_with_the_object_and_the_feature():
     with pytest.warns(FallbackWarning, match="the function `twice`.*`odd_stateupdater`") as caught:
         net.run(1 * ms)
         net.run(1 * ms)
-    assert len(caught) == 1 and net["odd"].v[0] == pytest.approx(4)
+    assert [it.category for it in caught].count(FallbackWarning) == 1
+    assert net["odd"].v[0] == pytest.approx(4)
 
 
 def test_without_fallback_a_lack_and_a_mistake_raise_different_errors():

@@ -29,7 +29,8 @@ def pytest_configure(config: Any) -> None:
     """Gives Brian2's `conftest.py` its settings, and watches runs and code objects."""
     config.device, config.device_options = "neuron_runtime", {}
     config.fail_for_not_implemented = True
-    config.brian_prefs = {"codegen.target": "numpy", "logging.warn_for_unused_objects": False}
+    wanted = {"codegen.target": "numpy", "logging.warn_for_unused_objects": False}
+    config.brian_prefs = {name: value for name, value in wanted.items() if name in brian2.prefs}
     run_now, run_code = neuron_runtime.brian2.Device.run_now, brian2.BrianObject.run
 
     def watched_run(device: Any, net: Any, *arguments: Any) -> None:

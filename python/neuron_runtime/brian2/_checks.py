@@ -45,7 +45,7 @@ def _check_updater(updater: Any, namespace: Mapping[str, Any]) -> None:
     equations = updater.group.equations
     for name in equations.diff_eq_names:
         rate = equations[name].expr
-        variables = updater.group.resolve_all(rate.identifiers, namespace, set())
+        variables = updater.group.resolve_all(rate.identifiers, namespace)
         check_expression_for_multiple_stateful_functions(rate.code, variables)
 
 

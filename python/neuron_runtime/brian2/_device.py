@@ -190,7 +190,8 @@ class Device(Standalone):
         engine, passed = self._engines.pop(net, (None, set()))
         if engine is None or not engine.fits(blueprint, threads):
             engine, passed = None, set()
-        if brian2.prefs["logging.warn_for_unused_objects"]:
+        # Brian2 2.9 lacks this preference, and always warns.
+        if brian2.prefs.get("logging.warn_for_unused_objects", True):
             # Such objects warn when they are freed. A full collection outlasts a short run.
             gc.collect(2 if engine is None else 1)
         with self._making_code_for("checks"):
