@@ -2,6 +2,7 @@
 //!
 //! Each way is a [`Way`] in a file of its own, which says when it applies, and [`choose`] takes the
 //! first that does. All give the bits of running the statements one synapse after another.
+//! [`share_rows`] may then put the tasks of many small projections together.
 
 mod arrivals;
 mod deferred;

@@ -43,7 +43,6 @@ impl SampleNeurons {
         Ok(Self {
             monitor: index,
             reader,
-            // Whole buffers for many small monitors would compete for the same sets of the cache.
             buffer: Column::scratch(Format::F64, BATCH.min(neurons.len())),
             neurons,
             places,
