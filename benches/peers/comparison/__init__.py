@@ -7,6 +7,7 @@ report.py         the tables, and chart.py the picture
 machine.py        the processor and the free memory
 peer.py           the flags and the JSON line of the peers; peak_memory.py weighs a process
 command.py        the command line
+studies/          measurements that print a table of their own
 
 These run in the peers' own environment; all others need only the standard library:
 

@@ -8,9 +8,10 @@ from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
 
-from . import chart, device, drives, machine, report
+from . import chart, machine, report
 from .results import Results
 from .simulators import REPOSITORY, TARGET, RunError, Simulators
+from .studies import device, drives
 from .turns import PATIENCE_S, in_turns
 from .workloads import BRIAN2, MICROCIRCUIT, NEST, OURS, WORKLOADS, Job, jobs
 

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
-from .peer import weighed
-from .simulators import REPOSITORY, TARGET
+from ..peer import weighed
+from ..simulators import REPOSITORY, TARGET
 
 PLAIN, NATIVE = TARGET, TARGET / "native"
 EXAMPLES = ("cuba", "coba", "cobahh", "brunel", "brunel_stdp")

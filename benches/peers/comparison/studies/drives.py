@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from contextlib import ExitStack
 
-from .report import figure
-from .simulators import RunError, Simulators
-from .turns import in_turns
-from .workloads import MICROCIRCUIT, NEST, OURS, Job
+from ..report import figure
+from ..simulators import RunError, Simulators
+from ..turns import in_turns
+from ..workloads import MICROCIRCUIT, NEST, OURS, Job
 
 THREADS = 2
 SETTINGS = ((NEST, "f64"), (OURS, "f64"), (OURS, "f32"))

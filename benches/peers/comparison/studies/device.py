@@ -9,8 +9,8 @@ import time
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from .report import figure
-from .simulators import RunError, build_example
+from ..report import figure
+from ..simulators import RunError, build_example
 
 ROUNDS = 3
 

@@ -1,0 +1,1 @@
+"""Measurements beside the main comparison, each of which prints a table of its own."""
