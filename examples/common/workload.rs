@@ -42,7 +42,7 @@ struct Flags {
 }
 
 const USAGE: &str = "  --duration SECONDS    simulated time
-  --threads N           by default, as many as are of use
+  --threads N           the most to use; by default, as many as are of use
   --precision f32|f64   f64 by default
   --seed N
   --instruction-set portable|avx2|avx512

@@ -88,9 +88,8 @@ impl<R: Real> NetworkBuilder<R> {
         self
     }
 
-    /// Uses this many threads instead of finding the best number, but no more than there are cores
-    /// or groups of 64 neurons, and fewer while other programs hold the cores. Results do not
-    /// depend on it.
+    /// Uses this many threads, but no more than there are cores or groups of 64 neurons, and fewer
+    /// while fewer are faster. Results do not depend on it.
     pub fn threads(mut self, threads: usize) -> Self {
         self.settings.threads = Some(threads);
         self

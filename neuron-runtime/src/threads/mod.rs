@@ -29,7 +29,7 @@ const STACK_BYTES: usize = 8 << 20;
 pub(crate) enum Staffing {
     /// By timing the run.
     Automatic,
-    /// As the user asked, but no more than there are cores, and one for very short runs.
+    /// As the user asked, but no more than there are cores, and fewer where that is faster.
     Requested,
     /// As the user asked, whatever it costs.
     Forced,

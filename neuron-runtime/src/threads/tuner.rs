@@ -1,7 +1,8 @@
 //! Chooses how many workers run each segment, and how long it is.
 //!
 //! Results do not depend on the number of workers, so the default is simply to try: now and then a
-//! short segment runs with more or fewer, and the faster choice stays.
+//! short segment runs with more or fewer, and the faster choice stays. A number that the user asked
+//! for is where the search starts, and the most that it tries.
 
 use std::time::Duration;
 
@@ -16,19 +17,26 @@ const WORTH_WAKING: f64 = 100e-6;
 /// After a trial that lost time, this many times as long passes before the next.
 const LOSS_FACTOR: f64 = 50.0;
 /// Workers this many times slower than was guessed for one may be waiting for cores that other
-/// programs hold. The number that the user asked for is then only an upper bound.
+/// programs hold, so fewer are tried even where there is plenty of work.
 const STARVED: f64 = 10.0;
+/// A choice that has become this many times slower than the last one that was turned down is tried
+/// against that at once. The cores of a virtual machine can move apart at any time.
+const OVERTAKEN: f64 = 1.1;
 /// A network with this many times [`WORK_PER_THREAD`] for each thread uses them all, without a
 /// trial.
 const PLENTY: usize = 100;
 
 #[derive(Debug)]
 pub(crate) struct Tuner {
-    staffing: Staffing,
+    is_forced: bool,
+    /// Whether there is so much work that no trial is needed.
+    is_certain: bool,
     most: usize,
     best: usize,
     /// The time of a step with `best` workers.
     pace: f64,
+    /// The workers that were last turned down, and their time of a step.
+    rival: (usize, f64),
     /// What one worker was guessed to take.
     guess: f64,
     /// The fewest steps in a segment: the time of a shorter one would be mostly noise.
@@ -43,20 +51,19 @@ impl Tuner {
     pub(crate) fn new(team: &Team, tiles: usize, work: f64, window: u64) -> Self {
         let most = team.size.min(tiles).max(1);
         let useful = (work * window as f64 / WORK_PER_THREAD) as usize;
-        let staffing = match team.staffing {
-            Staffing::Automatic if useful >= PLENTY * most => Staffing::Requested,
-            staffing => staffing,
-        };
-        let (most, best) = match staffing {
+        let is_certain = useful >= PLENTY * most;
+        let (most, best) = match team.staffing {
             Staffing::Automatic => (most.min(useful).max(1), (useful / 2).clamp(1, most)),
             Staffing::Requested | Staffing::Forced => (most, most),
         };
         let pace = (work / best as f64 + 50.0) * 1e-9;
         Self {
-            staffing,
+            is_forced: team.staffing == Staffing::Forced,
+            is_certain,
             most,
             best,
             pace,
+            rival: (best, f64::INFINITY),
             guess: (work + 50.0) * 1e-9,
             shortest: 4 * window,
             until_trial: 2.0 * TRIAL,
@@ -66,15 +73,13 @@ impl Tuner {
     }
 
     pub(crate) fn is_choosing(&self) -> bool {
-        self.staffing == Staffing::Automatic && self.most > 1
+        !self.is_forced && !self.is_certain && self.most > 1
     }
 
     /// The workers and steps of the next segment, with so many steps left to run.
     pub(crate) fn next(&self, left: u64) -> (usize, u64) {
         let steps_in = |seconds: f64| ((seconds / self.pace) as u64).max(self.shortest).min(left);
-        if self.staffing != Staffing::Forced
-            && left as f64 * self.pace < WORTH_WAKING / self.best as f64
-        {
+        if !self.is_forced && left as f64 * self.pace < WORTH_WAKING / self.best as f64 {
             (1, left)
         } else if !self.is_choosing() {
             // The first segments are short, since their length is a guess.
@@ -102,15 +107,18 @@ impl Tuner {
         );
         if workers == self.best {
             (self.pace, self.until_trial) = (pace, self.until_trial - elapsed);
-            if self.staffing == Staffing::Requested && pace > STARVED * self.guess {
-                self.staffing = Staffing::Automatic;
+            self.is_certain &= pace <= STARVED * self.guess;
+            if pace > OVERTAKEN * self.rival.1 {
+                (self.until_trial, self.try_more) = (0.0, self.rival.0 > self.best);
             }
         } else if self.is_choosing() && self.until_trial <= 0.0 {
             if pace < 0.97 * self.pace {
+                self.rival = (self.best, self.pace);
                 // The faster trial may have been luck, so the next one comes soon.
                 (self.best, self.pace, self.patience, self.until_trial) =
                     (workers, pace, TRIAL, 2.0 * TRIAL);
             } else {
+                self.rival = (workers, pace);
                 self.patience = LONGEST_PATIENCE.min(4.0 * self.patience);
                 self.until_trial = self
                     .patience
@@ -127,6 +135,11 @@ mod tests {
 
     /// The time of a long run under the tuner, over that with the best fixed choice.
     fn regret(staffing: Staffing, cores: usize, pace: impl Fn(usize) -> f64) -> f64 {
+        changing_regret(staffing, cores, |workers, _| pace(workers))
+    }
+
+    /// The same for a pace that also depends on the steps that are left, over the best at each step.
+    fn changing_regret(staffing: Staffing, cores: usize, pace: impl Fn(usize, u64) -> f64) -> f64 {
         let mut team = Team::new(Some(cores), true);
         team.staffing = staffing;
         let mut tuner = Tuner::new(&team, cores, 20_000.0, 1);
@@ -134,11 +147,12 @@ mod tests {
         let mut left = total;
         while left > 0 {
             let (workers, steps) = tuner.next(left);
-            let elapsed = pace(workers) * steps as f64;
+            let elapsed = pace(workers, left) * steps as f64;
             tuner.report(workers, steps, Duration::from_secs_f64(elapsed));
             (left, spent) = (left - steps, spent + elapsed);
         }
-        spent / (total as f64 * (1..=cores).map(pace).fold(f64::INFINITY, f64::min))
+        let best = |left| (1..=cores).map(|it| pace(it, left)).fold(1.0, f64::min);
+        spent / (0..total).map(best).sum::<f64>()
     }
 
     #[test]
@@ -160,5 +174,22 @@ mod tests {
     fn it_gives_up_threads_that_get_no_core() {
         let pace = |workers| if workers == 1 { 20e-6 } else { 1e-3 };
         assert!(regret(Staffing::Requested, 2, pace) < 1.15);
+    }
+
+    #[test]
+    fn threads_that_were_asked_for_are_given_up_where_they_are_slower() {
+        assert!(regret(Staffing::Requested, 2, |workers| 20e-6 * workers as f64) < 1.05);
+        assert!(regret(Staffing::Requested, 2, |workers| 20e-6 / workers as f64) < 1.05);
+        assert!(regret(Staffing::Forced, 2, |workers| 20e-6 * workers as f64) > 1.99);
+    }
+
+    #[test]
+    fn it_notices_at_once_when_its_choice_turns_slow() {
+        let pace = |workers, left| match (workers, left) {
+            (1, _) => 3e-6,
+            (_, 100_000..) => 2e-6,
+            _ => 9e-6,
+        };
+        assert!(changing_regret(Staffing::Automatic, 2, pace) < 1.15);
     }
 }
