@@ -26,7 +26,7 @@ pub(crate) struct Runs {
 }
 
 /// The part of a neuron's row that one of its events reaches at one step.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct RowPart {
     pub(crate) trigger: u32,
     pub(crate) start: u32,

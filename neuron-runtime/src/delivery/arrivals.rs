@@ -199,18 +199,39 @@ impl Arrivals {
         for cursor in &self.cursors {
             prefetch(delays.runs.as_ptr().wrapping_add(cursor.run as usize + 1));
         }
-        self.cursors.retain_mut(|cursor| {
-            if cursor.due != step as u32 {
-                return true;
+        self.move_cursors(&delays.runs, step as u32, parts);
+    }
+
+    /// Lists the parts that are due, and keeps the cursors that have more to reach. Whether a cursor
+    /// is due or ends cannot be predicted, so neither is a branch.
+    fn move_cursors(&mut self, runs: &[Run], step: u32, parts: &mut Vec<RowPart>) {
+        parts.resize(self.cursors.len(), RowPart::default());
+        let (cursors, slots) = (&mut self.cursors[..], &mut parts[..]);
+        let (mut listed, mut kept) = (0, 0);
+        for index in 0..cursors.len() {
+            let mut cursor = cursors[index];
+            let (start, is_due) = (cursor.position, cursor.due == step);
+            let next = runs[cursor.last_run.min(cursor.run + 1) as usize];
+            let is_last = cursor.run == cursor.last_run;
+            let mut is_kept = !is_due | !is_last;
+            // Only a delay with very many synapses goes on in the next run.
+            if next.wait | u8::from(!is_due) | u8::from(is_last) == 0 {
+                is_kept = cursor.pass(runs);
+            } else {
+                let moves = u32::from(is_due);
+                cursor.position += moves * u32::from(runs[cursor.run as usize].len);
+                cursor.due = cursor.due.wrapping_add(moves * u32::from(next.wait));
+                cursor.run += moves;
             }
-            let start = cursor.position;
-            let more = cursor.pass(&delays.runs);
-            parts.push(RowPart {
+            slots[listed] = RowPart {
                 trigger: cursor.trigger,
                 start,
                 end: cursor.position,
-            });
-            more
-        });
+            };
+            cursors[kept] = cursor;
+            (listed, kept) = (listed + usize::from(is_due), kept + usize::from(is_kept));
+        }
+        parts.truncate(listed);
+        self.cursors.truncate(kept);
     }
 }

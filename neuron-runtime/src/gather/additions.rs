@@ -7,8 +7,9 @@ use crate::column::{Column, Format, GROUP, View, is_set, set_bits};
 use crate::connectivity::RowPart;
 use crate::real::Number;
 
-/// Memory is prefetched this many parts of rows ahead of the one that is being added.
-const PREFETCH_DISTANCE: usize = 8;
+/// Memory is prefetched for this many parts of rows at once, while as many before them are added. A
+/// prefetch waits for the translation of its address, and only close neighbours wait together.
+const PREFETCHED_PARTS: usize = 16;
 /// From this length on, a part of a row is worth an unrolled loop.
 const LONG_PART: usize = 96;
 
@@ -204,14 +205,15 @@ pub(crate) fn add_parts<R: Number, I: Index>(
         prefetch(targets, row_part.positions());
         amounts.prefetch(row_part.positions());
     };
-    parts.iter().take(PREFETCH_DISTANCE).for_each(ask);
+    let ask_from = |first: usize| (parts.iter().skip(first).take(PREFETCHED_PARTS)).for_each(ask);
+    ask_from(0);
     for (index, row_part) in parts
         .iter()
         .map(|row_part| row_part.positions())
         .enumerate()
     {
-        if let Some(ahead) = parts.get(index + PREFETCH_DISTANCE) {
-            ask(ahead);
+        if index.is_multiple_of(PREFETCHED_PARTS) {
+            ask_from(index + PREFETCHED_PARTS);
         }
         let next = parts
             .get(index + 1)
