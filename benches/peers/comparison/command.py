@@ -11,7 +11,7 @@ from pathlib import Path
 from . import chart, machine, report
 from .results import Results
 from .simulators import REPOSITORY, TARGET, RunError, Simulators
-from .studies import device, drives
+from .studies import baseline, device, drives
 from .turns import PATIENCE_S, in_turns
 from .workloads import BRIAN2, MICROCIRCUIT, NEST, OURS, WORKLOADS, Job, jobs
 
@@ -57,6 +57,7 @@ def _parse() -> argparse.Namespace:
         "and prints `run_s` and `rate_hz` as JSON; the Python must have our package",
     )
     add("--drives", action="store_true", help="instead, time the microcircuit with both its drives")
+    add("--baseline", metavar="COMMIT", help="instead, time our examples against that commit's")
     options = parser.parse_args()
     if flags := [name for name in ("RUSTFLAGS", "CARGO_ENCODED_RUSTFLAGS") if os.environ.get(name)]:
         parser.error(f"unset {flags[0]}: the comparison is of a plain release build")
@@ -123,6 +124,8 @@ def main() -> int:
     if options.device:
         names = [name for name in options.workloads if name != MICROCIRCUIT.name]
         return _print(device.table(options.python or Path(sys.executable), options.device, names))
+    if options.baseline:
+        return _print(baseline.table(options.baseline, machine.has_avx512()))
     if options.drives:
         scale = options.scale or machine.largest_scale()
         return _print(drives.table(Simulators(options.python), scale))

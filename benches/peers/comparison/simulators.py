@@ -47,7 +47,7 @@ class Simulators:
                 yield run
         elif job.simulator == NEST:
             command = self._peer("nest_peer", job)
-            yield lambda: Measurement(**json.loads(_output(*command).splitlines()[-1]))
+            yield lambda: Measurement(**json.loads(output(*command).splitlines()[-1]))
         else:
             yield lambda: self._run_example(job)
 
@@ -69,7 +69,7 @@ class Simulators:
             command += ["--instruction-set", "avx2"]
         with tempfile.TemporaryDirectory() as folder:
             report = Path(folder, "peak_bytes")
-            line = json.loads(_output(*weighed(command, report)).splitlines()[-1])
+            line = json.loads(output(*weighed(command, report)).splitlines()[-1])
             return Measurement(
                 version=self._version,
                 neurons=line["neurons"],
@@ -105,7 +105,8 @@ def _resident(command: list[str]) -> Iterator[Callable[[], Measurement]]:
             peer.communicate()
 
 
-def _output(*command: str, cwd: Path = PEERS) -> str:
+def output(*command: str, cwd: Path = PEERS) -> str:
+    """What a command prints, or a `RunError` with its complaints."""
     try:
         done = subprocess.run(command, cwd=cwd, capture_output=True, text=True, check=False)
     except OSError as error:
@@ -119,7 +120,7 @@ def build_example(name: str) -> str:
     """Builds an example in release mode, and gives the path of its program."""
     print(f"building {name}", file=sys.stderr)
     flags = ["--release", f"--example={name}", f"--target-dir={TARGET}"]
-    _output("cargo", "build", *flags, cwd=REPOSITORY)
+    output("cargo", "build", *flags, cwd=REPOSITORY)
     return str(TARGET / "release/examples" / name)
 
 
@@ -127,8 +128,8 @@ def _install_peers() -> Path:
     print("installing Brian2 and NEST", file=sys.stderr)
     python = TARGET / "peers/venv/bin/python"
     if not python.exists():
-        _output(_recent_python(), "-m", "venv", str(python.parents[1]))
-    _output(str(python), "-m", "pip", "install", "--requirement", "requirements.txt")
+        output(_recent_python(), "-m", "venv", str(python.parents[1]))
+    output(str(python), "-m", "pip", "install", "--requirement", "requirements.txt")
     return python
 
 
@@ -146,5 +147,5 @@ def _pythons() -> Iterator[str]:
         yield python
     if shutil.which("pyenv"):
         yield from map(
-            str, sorted(Path(_output("pyenv", "root").strip()).glob("versions/*/bin/python3"))
+            str, sorted(Path(output("pyenv", "root").strip()).glob("versions/*/bin/python3"))
         )
