@@ -118,7 +118,7 @@ fn main() -> ExitCode {
     let workload = Workload {
         name: "microcircuit",
         size: ("--scale", 1.0),
-        switch: Some((CONSTANT_DRIVE, "the mean current in place of Poisson input")),
+        own_flags: &[(CONSTANT_DRIVE, "the mean current in place of Poisson input")],
         warm_up: 0.5 * second,
         duration: 1.0 * second,
     };

@@ -4,4 +4,5 @@
 
 pub mod demo;
 pub mod output;
+pub mod own_flags;
 pub mod workload;

@@ -1,7 +1,8 @@
-//! Where an example puts its files, and the two that every example writes.
+//! Where an example puts its files, and those that several examples write.
 
 use std::path::{Path, PathBuf};
 
+use neuron_runtime::io::Identifiers;
 use neuron_runtime::units::second;
 use neuron_runtime::{Error, Monitor, Network, Real, SpikeMonitor, plot};
 
@@ -40,4 +41,18 @@ pub fn write_spikes<R: Real>(
     }
     println!("the results are in {}", folder.display());
     Ok(())
+}
+
+/// Writes `rates.csv`, with a row for each neuron.
+#[allow(dead_code, reason = "few examples have names for their neurons")]
+pub fn write_rates(spikes: &SpikeMonitor, names: &Identifiers, folder: &Path) -> csv::Result<()> {
+    let mut table = csv::Writer::from_path(folder.join("rates.csv"))?;
+    table.write_record(["neuron", "rate (Hz)"])?;
+    for (index, rate) in spikes.rates().into_iter().enumerate() {
+        table.write_record([
+            &*names.name(index).unwrap_or_default(),
+            &rate.to_si().to_string(),
+        ])?;
+    }
+    Ok(table.flush()?)
 }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Instant;
 
+use neuron_runtime::io::Identifiers;
 use neuron_runtime::units::{Time, second};
 
 use neuron_runtime::{
@@ -12,17 +13,26 @@ use neuron_runtime::{
 };
 
 use super::output;
+use super::own_flags::{self, OwnFlags};
 
-/// The spike monitors of a network that has been built, one for each population.
-pub type Built = Result<Vec<Monitor<SpikeMonitor>>, neuron_runtime::Error>;
+/// What is recorded of a network that has been built.
+pub type Built<T = Vec<Monitor<SpikeMonitor>>> = Result<T, neuron_runtime::Error>;
+
+/// A spike monitor for each population. If the first has names, it also gets a table of rates.
+pub struct Recorded(pub Vec<Monitor<SpikeMonitor>>, pub Option<Identifiers>);
+
+impl From<Vec<Monitor<SpikeMonitor>>> for Recorded {
+    fn from(monitors: Vec<Monitor<SpikeMonitor>>) -> Self {
+        Self(monitors, None)
+    }
+}
 
 /// A workload's name and its defaults.
 pub struct Workload {
     pub name: &'static str,
     /// `--neurons` or `--scale`, and its default.
     pub size: (&'static str, f64),
-    /// A flag that the example heeds by itself, and what it does.
-    pub switch: Option<(&'static str, &'static str)>,
+    pub own_flags: OwnFlags,
     /// Run first, and neither timed nor recorded.
     pub warm_up: Time,
     pub duration: Time,
@@ -71,17 +81,17 @@ impl Workload {
         Self {
             name,
             size: ("--neurons", neurons as f64),
-            switch: None,
+            own_flags: &[],
             warm_up: 0.0 * second,
             duration,
         }
     }
 
     /// Reads the flags, builds the network in the precision that they ask for, and runs it.
-    pub fn main(
+    pub fn main<T: Into<Recorded>>(
         self,
-        single: fn(&mut Network<f32>, f64) -> Built,
-        double: fn(&mut Network<f64>, f64) -> Built,
+        single: fn(&mut Network<f32>, f64) -> Built<T>,
+        double: fn(&mut Network<f64>, f64) -> Built<T>,
     ) -> ExitCode {
         let outcome = self
             .flags()
@@ -108,10 +118,7 @@ impl Workload {
             "the flags are:\n  {:22}{size} by default\n{USAGE}",
             format!("{size_flag} N")
         );
-        if let Some((flag, effect)) = self.switch {
-            usage += &format!("\n  {flag:22}{effect}");
-            args.contains(flag);
-        }
+        usage += &own_flags::take(&mut args, self.own_flags)?;
         if args.contains(["-h", "--help"]) {
             if is_first_rank() {
                 println!("{usage}");
@@ -150,10 +157,10 @@ impl Workload {
         }
     }
 
-    fn run<R: Real>(
+    fn run<R: Real, T: Into<Recorded>>(
         &self,
         flags: &Flags,
-        build: fn(&mut Network<R>, f64) -> Built,
+        build: fn(&mut Network<R>, f64) -> Built<T>,
     ) -> Result<(), Box<dyn Error>> {
         let started = Instant::now();
         let mut builder = builder::<R>().seed(flags.seed);
@@ -167,7 +174,7 @@ impl Workload {
             builder = on_gpu(builder)?;
         }
         let mut net = builder.build()?;
-        let monitors = build(&mut net, flags.size)?;
+        let Recorded(monitors, names) = build(&mut net, flags.size)?.into();
         let build_s = started.elapsed().as_secs_f64();
 
         monitors
@@ -209,6 +216,9 @@ impl Workload {
         } else {
             println!("{}", report.summary(flags));
             output::write_spikes(&net, &monitors, self.name, &flags.out)?;
+            if let Some(names) = names {
+                output::write_rates(spikes[0], &names, &flags.out)?;
+            }
         }
         Ok(())
     }

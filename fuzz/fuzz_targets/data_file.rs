@@ -2,12 +2,20 @@
 
 #![no_main]
 
+use std::io::Write;
+
+use flate2::{Compression, write::GzEncoder};
 use libfuzzer_sys::fuzz_target;
-use neuron_runtime::io::DataFile;
+use neuron_runtime::io::{DataFile, ReadOptions};
 use neuron_runtime::units::{mV, ms};
 
 fuzz_target!(|bytes: &[u8]| {
-    read(bytes.to_vec());
+    let plain = read(bytes.to_vec());
+    // Packing changes nothing in a file, unless it is packed already.
+    let mut packer = GzEncoder::new(Vec::new(), Compression::fast());
+    let packed = packer.write_all(bytes).and_then(|()| packer.finish());
+    let unpacked = read(packed.expect("memory takes any write"));
+    assert!(unpacked == plain || bytes.starts_with(b"\x1f\x8b"));
     // Left to itself the fuzzer seldom finds a header whose length is right.
     if let Some(len) = bytes.iter().position(|&byte| byte == b'}') {
         read(
@@ -21,21 +29,35 @@ fuzz_target!(|bytes: &[u8]| {
     }
 });
 
-fn read(bytes: Vec<u8>) {
-    let Ok(file) = DataFile::from_bytes("fuzz", bytes) else {
-        return;
-    };
+/// Gives the number of rows, as a table and as an adjacency matrix.
+fn read(bytes: Vec<u8>) -> [Option<usize>; 2] {
+    [ReadOptions::new(), ReadOptions::new().matrix()].map(|options| {
+        let options = options.progress(false).most_bytes(1 << 22);
+        let file = options.read("fuzz", bytes.clone()).ok()?;
+        use_every_method(&file);
+        Some(file.row_count())
+    })
+}
+
+fn use_every_method(file: &DataFile) {
     let lengths = [
         file.edges().map(|edges| edges.len()),
         file.spikes(ms).map(|spikes| spikes.len()),
         file.values("w", mV).map(|values| values.len()),
         file.whole_numbers("index").map(|values| values.len()),
         file.values(2, 1).map(|values| values.len()),
+        file.texts(0).map(|texts| texts.count()),
     ];
-    assert!(lengths.into_iter().flatten().all(|len| len == file.row_count()));
+    assert!(
+        lengths
+            .into_iter()
+            .flatten()
+            .all(|len| len == file.row_count())
+    );
     if let Ok(cells) = file.identifiers() {
         file.edges_by_id(&cells, &cells)
             .expect("the identifiers came from these edges");
     }
     let _ = (file.table(ms, mV), file.table_by_neuron(ms, 1.0));
+    let _ = (file.row(0, 1.0), file.rule(), file.shape());
 }

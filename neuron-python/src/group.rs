@@ -1,15 +1,17 @@
 //! A population, a slice or a projection, with the calls that concern it alone.
 
-use neuron_runtime::Sampling;
 use neuron_runtime::by_name::{
     AnyDrive, AnyGroup, AnyPoissonDrive, AnyPopulation, AnyProjection, Kernels,
 };
 use neuron_runtime::units::{Frequency, Time};
+use neuron_runtime::{By, Sampling};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use crate::error::InvalidInputError;
+use crate::files::{signed, unzip};
 use crate::holder::Holder;
+use crate::matrix::Matrix;
 use crate::monitor::{RateMonitor, SpikeCounter, SpikeMonitor, StateMonitor};
 use crate::rule::Rule;
 use crate::value::{Scalar, Seconds, Table, Values, named};
@@ -26,7 +28,28 @@ pub struct Group {
     pub group: AnyGroup,
 }
 
+impl Drop for Group {
+    fn drop(&mut self) {
+        // A network that is busy keeps the list of a selection until its own end.
+        let _ = self.holder.with(|net| {
+            net.release(self.group);
+            Ok(())
+        });
+    }
+}
+
+fn by(is_by_target: bool) -> By {
+    if is_by_target { By::Target } else { By::Source }
+}
+
 impl Group {
+    fn beside(&self, group: impl Into<AnyGroup>) -> Self {
+        Self {
+            holder: self.holder.clone(),
+            group: group.into(),
+        }
+    }
+
     pub fn neurons(&self) -> PyResult<AnyPopulation> {
         match self.group {
             AnyGroup::Neurons(neurons) => Ok(neurons),
@@ -65,10 +88,61 @@ impl Group {
     }
 
     fn slice(&self, start: usize, end: usize) -> PyResult<Self> {
-        Ok(Self {
-            holder: self.holder.clone(),
-            group: self.neurons()?.slice(start..end).into(),
+        Ok(self.beside(self.neurons()?.slice(start..end)))
+    }
+
+    fn select(&self, positions: PyReadonlyArray1<'_, usize>) -> PyResult<Self> {
+        let positions = positions.as_array().into_iter().copied();
+        Ok(self.beside(self.holder.with(|net| net.select(self.group, positions))?))
+    }
+
+    fn select_mask(&self, mask: PyReadonlyArray1<'_, u8>) -> PyResult<Self> {
+        let mask = mask.as_array().into_iter().map(|&it| it != 0);
+        Ok(self.beside(self.holder.with(|net| net.select_mask(self.group, mask))?))
+    }
+
+    fn select_where(&self, py: Python<'_>, condition: &Values) -> PyResult<Self> {
+        let chosen =
+            (self.holder).detached(py, |net| net.select_where(self.group, condition.0.clone()));
+        Ok(self.beside(chosen?))
+    }
+
+    fn indices<'py>(&self, py: Python<'py>) -> PyResult<Array<'py, i64>> {
+        Ok(signed(py, self.holder.with(|net| net.indices(self.group))?))
+    }
+
+    fn sums<'py>(
+        &self,
+        py: Python<'py>,
+        value: &str,
+        by_target: bool,
+    ) -> PyResult<Array<'py, f64>> {
+        let synapses = self.synapses()?;
+        let sums = (self.holder).with(|net| net.sums(synapses, value, by(by_target)))?;
+        Ok(PyArray1::from_vec(py, sums))
+    }
+
+    fn normalise(
+        &self,
+        py: Python<'_>,
+        variable: &str,
+        by_target: bool,
+        totals: &Values,
+    ) -> PyResult<()> {
+        let (synapses, totals) = (self.synapses()?, totals.0.clone());
+        (self.holder).detached(py, |net| {
+            net.normalise(synapses, variable, by(by_target), totals)
         })
+    }
+
+    fn read_matrix(&self, value: &str) -> PyResult<Matrix> {
+        let synapses = self.synapses()?;
+        (self.holder).with(|net| net.read_matrix(synapses, value).map(Matrix))
+    }
+
+    fn set_matrix(&self, variable: &str, matrix: &Matrix) -> PyResult<()> {
+        let synapses = self.synapses()?;
+        (self.holder).with(|net| net.set_matrix(synapses, variable, &matrix.0))
     }
 
     fn name(&self) -> PyResult<String> {
@@ -143,10 +217,7 @@ impl Group {
 
     fn as_neurons(&self) -> PyResult<Self> {
         let synapses = self.synapses()?;
-        Ok(Self {
-            holder: self.holder.clone(),
-            group: self.holder.with(|net| net.as_neurons(synapses))?.into(),
-        })
+        Ok(self.beside(self.holder.with(|net| net.as_neurons(synapses))?))
     }
 
     fn set_dt(&self, dt: Seconds) -> PyResult<()> {
@@ -166,7 +237,7 @@ impl Group {
     fn pairs<'py>(&self, py: Python<'py>) -> PyResult<(Array<'py, i64>, Array<'py, i64>)> {
         let synapses = self.synapses()?;
         let pairs = self.holder.with(|net| net.pairs(synapses))?;
-        Ok(crate::files::unzip(py, &pairs))
+        Ok(unzip(py, pairs))
     }
 
     fn delays<'py>(&self, py: Python<'py>, pathway: &str) -> PyResult<Array<'py, f64>> {
@@ -212,10 +283,7 @@ impl Group {
     ) -> PyResult<Array<'py, i64>> {
         let neurons = self.neurons()?;
         let events = (self.holder).with(|net| net.latest_events(neurons, event, this_step))?;
-        Ok(PyArray1::from_iter(
-            py,
-            events.into_iter().map(|it| it as i64),
-        ))
+        Ok(signed(py, events))
     }
 
     fn add_synapses(&self, py: Python<'_>, rule: &Rule) -> PyResult<()> {
@@ -262,5 +330,21 @@ impl Group {
         }
         let monitor = (self.holder).with(|net| net.record_state(self.group, name, sampling))?;
         Ok(StateMonitor(self.holder.clone(), monitor))
+    }
+}
+
+#[pyclass(frozen, module = "neuron_runtime._native")]
+pub struct Variables(pub neuron_runtime::Variables);
+
+#[pymethods]
+impl Variables {
+    #[new]
+    fn new(group: &Group, names: Option<Vec<String>>, without: Vec<String>) -> Self {
+        use neuron_runtime::Variables;
+        let wanted = match &names {
+            Some(names) => Variables::any_of(group.group, names.iter().map(String::as_str)),
+            None => Variables::any_all(group.group),
+        };
+        Self((without.iter()).fold(wanted, |wanted, name| wanted.any_without(name)))
     }
 }

@@ -6,10 +6,12 @@ mod error;
 mod files;
 mod group;
 mod holder;
+mod matrix;
 mod model;
 mod monitor;
 mod network;
 mod part;
+mod plot;
 mod rule;
 mod run;
 mod stepping;
@@ -21,11 +23,14 @@ mod _native {
     #[pymodule_export]
     use crate::{
         files::{DataFile, Identifiers},
+        group::Variables,
         group::{Drive, Group},
+        matrix::Matrix,
         model::{Model, exported, library, units},
         monitor::{RateMonitor, SpikeCounter, SpikeMonitor, StateMonitor},
         network::{Checkpoint, Network},
         part::Part,
+        plot::{Subject, plot_to_svg, save_plot},
         rule::Rule,
         run::Profile,
         stepping::{Neuron, Synapse, step_circuit},

@@ -15,6 +15,12 @@ type Array<'py, T> = PyResult<Bound<'py, PyArray1<T>>>;
 /// A class for one kind of monitor, with the methods that all kinds have and then its own.
 macro_rules! monitor {
     ($name:ident with times { $($methods:tt)* }) => {
+        impl $name {
+            pub fn copy(&self) -> PyResult<neuron_runtime::$name> {
+                self.read(|it| Ok(it.clone()))
+            }
+        }
+
         monitor!($name {
             fn times<'py>(&self, py: Python<'py>) -> Array<'py, f64> {
                 self.array(py, |it| Ok(it.times().map(Time::to_si).collect()))
@@ -66,6 +72,15 @@ macro_rules! monitor {
             $($methods)*
         }
     };
+}
+
+pub fn smoothing(width: Seconds, is_flat: bool) -> Smoothing {
+    let window = if is_flat {
+        Smoothing::Flat
+    } else {
+        Smoothing::Gaussian
+    };
+    window(width.0)
 }
 
 fn or_nan(values: Vec<Option<f64>>) -> Vec<f64> {
@@ -155,8 +170,7 @@ monitor!(RateMonitor with times {
     }
 
     fn smoothed<'py>(&self, py: Python<'py>, width: Seconds, is_flat: bool) -> Array<'py, f64> {
-        let window = if is_flat { Smoothing::Flat } else { Smoothing::Gaussian };
-        self.array(py, |it| it.smoothed(window(width.0)).map(in_hertz))
+        self.array(py, |it| it.smoothed(smoothing(width, is_flat)).map(in_hertz))
     }
 });
 

@@ -10,6 +10,8 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use crate::error::{InvalidInputError, OrRaise};
+use crate::files::DataFile;
+use crate::group::Variables;
 use crate::group::{Drive, Group, spikes};
 use crate::holder::Holder;
 use crate::model::Model;
@@ -204,6 +206,20 @@ impl Network {
 
     fn set_time(&self, time: Seconds) -> PyResult<()> {
         self.0.with(|net| net.set_time(time.0))
+    }
+
+    fn new_trial(&self, start: &Checkpoint, variables: Vec<Py<Variables>>) -> PyResult<()> {
+        let variables: Vec<_> = variables.iter().map(|it| it.get().0.clone()).collect();
+        self.0.with(|net| net.new_trial(&start.0, &variables))
+    }
+
+    fn save_variables(&self, py: Python<'_>, variables: &Variables, path: PathBuf) -> PyResult<()> {
+        self.0
+            .detached(py, |net| net.save_variables(&variables.0, path))
+    }
+
+    fn load_variables(&self, variables: &Variables, file: &DataFile) -> PyResult<()> {
+        self.0.with(|net| net.load_variables(&variables.0, &file.0))
     }
 
     fn store(&self) -> PyResult<Checkpoint> {

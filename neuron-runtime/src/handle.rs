@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::marker::PhantomData;
-use std::ops::{Bound, RangeBounds};
+use std::ops::{Bound, Index, RangeBounds};
 
 use crate::model::{AnyModel, AnyValue, Model, NeuronModel, SynapseModel};
 
@@ -11,6 +11,8 @@ use crate::model::{AnyModel, AnyValue, Model, NeuronModel, SynapseModel};
 pub(crate) struct Id {
     pub(crate) network: u64,
     pub(crate) index: usize,
+    /// For some members of a population or projection, where the network keeps their list.
+    pub(crate) selection: Option<usize>,
 }
 
 /// A range of a population as the user asked for it. It is checked when it is used.
@@ -65,7 +67,8 @@ macro_rules! handle {
 }
 
 handle! {
-    /// Neurons of model `M`: a whole population, or a slice of one.
+    /// Neurons of model `M`: a whole population, a slice of one, or a
+    /// [selection](crate::Network::select).
     ///
     /// ```
     /// # use neuron_runtime::prelude::*;
@@ -79,7 +82,8 @@ handle! {
     Population<M>(NeuronRange)
 }
 handle! {
-    /// The synapses of model `S` that one call of [`connect`](crate::Network::connect) made.
+    /// The synapses of model `S` that one call of [`connect`](crate::Network::connect) made, or a
+    /// [selection](crate::Network::select) of them.
     Projection<S>(Id)
 }
 handle! {
@@ -102,7 +106,8 @@ impl<M> Population<M> {
         self.0.len == 0
     }
 
-    /// Some of these neurons. Indices in and out of a slice count from its start.
+    /// Some of these neurons. Indices in and out of a slice count from its start. A slice of a
+    /// selection is a shorter selection.
     ///
     /// A range that does not fit gives an error where the slice is used.
     #[must_use]
@@ -133,6 +138,25 @@ impl<M> Population<M> {
     }
 }
 
+/// Nothing implements it, so that `cells[..10]` gets this message.
+#[diagnostic::on_unimplemented(
+    message = "neurons are not indexed with brackets",
+    label = "write `cells.slice(..10)`, or `net.select(cells, [2, 7])?` for a list"
+)]
+pub trait Bracketed {}
+
+#[doc(hidden)]
+impl<M, I> Index<I> for Population<M>
+where
+    Self: Bracketed,
+{
+    type Output = Self;
+
+    fn index(&self, _: I) -> &Self {
+        self
+    }
+}
+
 /// Neurons whose model is not known when the program is compiled.
 pub type AnyPopulation = Population<AnyModel>;
 /// Synapses whose model is not known when the program is compiled.
@@ -148,6 +172,31 @@ pub enum AnyGroup {
     Neurons(AnyPopulation),
     /// A projection.
     Synapses(AnyProjection),
+}
+
+impl AnyGroup {
+    /// The neurons, if it is some.
+    pub fn neurons(self) -> Option<AnyPopulation> {
+        match self {
+            Self::Neurons(neurons) => Some(neurons),
+            Self::Synapses(_) => None,
+        }
+    }
+
+    /// The synapses, if it is some.
+    pub fn synapses(self) -> Option<AnyProjection> {
+        match self {
+            Self::Neurons(_) => None,
+            Self::Synapses(synapses) => Some(synapses),
+        }
+    }
+
+    pub(crate) fn id(self) -> Id {
+        match self {
+            Self::Neurons(neurons) => neurons.0.id,
+            Self::Synapses(synapses) => synapses.0,
+        }
+    }
 }
 
 impl From<AnyPopulation> for AnyGroup {
@@ -176,6 +225,10 @@ impl<S> Projection<S> {
 
 /// A [`Population`] or a [`Projection`]: what has variables that can be set, read and recorded.
 #[expect(private_bounds, reason = "the trait is sealed")]
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is neither neurons nor synapses",
+    note = "pass the handle that `net.add(..)?` or `net.connect(..)?` has given, by value and with its `?`"
+)]
 pub trait Group: Copy + Sealed {
     /// Its model.
     type Model: Model;
@@ -190,17 +243,27 @@ pub trait Group: Copy + Sealed {
 pub(crate) trait Sealed {
     /// The handle without its type.
     fn erased(self) -> AnyGroup;
+    /// A handle of the same type for other members of the same object.
+    fn like(self, other: AnyGroup) -> Self;
 }
 
 impl<M> Sealed for Population<M> {
     fn erased(self) -> AnyGroup {
         self.untyped().into()
     }
+
+    fn like(self, other: AnyGroup) -> Self {
+        Self::new(other.neurons().expect("the object is a population").0)
+    }
 }
 
 impl<S> Sealed for Projection<S> {
     fn erased(self) -> AnyGroup {
         self.untyped().into()
+    }
+
+    fn like(self, other: AnyGroup) -> Self {
+        Self::new(other.synapses().expect("the object is a projection").0)
     }
 }
 
@@ -219,5 +282,24 @@ impl<S: SynapseModel> Group for Projection<S> {
 
     fn __index(i: usize, j: usize) -> (usize, usize) {
         (i, j)
+    }
+}
+
+/// An [`AnyPopulation`], an [`AnyProjection`] or an [`AnyGroup`], for calls that give the same kind
+/// of handle back.
+#[expect(private_bounds, reason = "the trait is sealed")]
+pub trait AnyHandle: Copy + Sealed {}
+
+impl AnyHandle for AnyPopulation {}
+impl AnyHandle for AnyProjection {}
+impl AnyHandle for AnyGroup {}
+
+impl Sealed for AnyGroup {
+    fn erased(self) -> AnyGroup {
+        self
+    }
+
+    fn like(self, other: AnyGroup) -> Self {
+        other
     }
 }

@@ -10,6 +10,7 @@
 //! | join them | [`Network::connect`], [`Connect`] |
 //! | give them input | [`Network::drive`], [`Network::add_spike_source`], [`Table`] |
 //! | record | [`SpikeMonitor`], [`RateMonitor`], [`StateMonitor`] |
+//! | choose neurons, repeat trials, keep what was learnt | [`Network::select`], [`Network::new_trial`], [`Variables`], [`Matrix`] |
 //! | watch, stop and resume a long run | [`RunOptions`], [`Checkpoint`] |
 //! | use names that are known only at run time, or models from text | [`by_name`] |
 //! | step a few neurons in your own loop | [`stepping`] |
@@ -19,6 +20,7 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | `io` | the module `io`, `Network::save` and `Network::stream` |
+//! | `parquet` | `io`, with Parquet files; it needs a C compiler |
 //! | `plot` | the module `plot` |
 //! | `models` | the module `models`, a library of neurons and synapses |
 //! | `text` | models and expressions from strings, in `by_name` |
@@ -45,6 +47,7 @@ pub mod units;
 mod cluster;
 mod connectivity;
 mod handle;
+mod matrix;
 mod model;
 mod table;
 mod threads;
@@ -142,6 +145,7 @@ pub use neuron_macros::neuron_model;
 pub use neuron_macros::synapse_model;
 
 pub use by_name::checkpoint::Checkpoint;
+pub use by_name::experiments::{By, VariableNames, Variables};
 pub use by_name::input::PoissonDrive;
 pub use by_name::options::RunReport;
 pub use by_name::timing::Part;
@@ -150,8 +154,10 @@ pub use executors::device::interface::Backend;
 #[doc(inline)]
 pub use executors::stepping;
 pub use handle::{Drive, Group, Monitor, Population, Projection};
+pub use matrix::Matrix;
 pub use model::names::{
-    Event, Linked, Pathway, Readable, Shared, Subexpression, TableName, Variable,
+    Event, Linked, Pathway, Readable, Settable, Shared, StoredVariable, Subexpression, TableName,
+    Variable,
 };
 pub use model::{AsNeurons, Model, NeuronModel, SpikeSource, SynapseModel};
 pub use monitor::{RateMonitor, Recording, Sampling, SpikeCounter, SpikeMonitor, StateMonitor};
@@ -191,6 +197,7 @@ pub mod __private {
 mod manual {
     #[cfg(all(feature = "io", feature = "plot"))]
     #[doc = include_str!("../../docs/results.md")]
+    #[doc = include_str!("../../docs/experiments.md")]
     struct Results;
 
     #[cfg(feature = "models")]

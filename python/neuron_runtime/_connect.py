@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._groups import Ends
 from ._native import Rule
 from ._quantity import NO_UNIT, SECOND, Integers, Value, as_count, as_indices
 from ._values import Converter, Values
@@ -22,7 +24,7 @@ class Connect:
     """
 
     _kind: str
-    _make: Callable[[Converter, int], Rule] = field(repr=False)
+    _make: Callable[[Converter, Ends], Rule] = field(repr=False)
     _self_connections: bool = True
     _repeats: bool | None = None
     _delay: Values | None = None
@@ -47,7 +49,7 @@ class Connect:
     ) -> Connect:
         """Each pair with a probability: one number, an expression, or a function of `i` and `j`."""
 
-        def make(converter: Converter, _: int) -> Rule:
+        def make(converter: Converter, _: Ends) -> Rule:
             return Rule.probability(converter.convert(probability, NO_UNIT, "a probability"))
 
         return cls("probability", make)
@@ -80,8 +82,11 @@ class Connect:
     def targets(cls, targets: Callable[[int], ArrayLike]) -> Connect:
         """Each source to the targets that the function lists for it."""
 
-        def make(_: Converter, sources: int) -> Rule:
-            return Rule.targets([as_indices(targets(i), "the targets") for i in range(sources)])
+        def make(_: Converter, ends: Ends) -> Rule:
+            lists = [np.empty(0, np.uint64)] * len(ends[0]._parent)
+            for i in ends[0]._native.indices().tolist():
+                lists[i] = as_indices(targets(i), "the targets")
+            return Rule.targets(lists)
 
         return cls("targets", make)
 
@@ -94,14 +99,29 @@ class Connect:
         return cls._fixed("pairs", Rule.pairs(sources, targets))
 
     @classmethod
-    def matrix(cls, rows: ArrayLike) -> Connect:
-        """The pairs that are true in a matrix with a row for each source."""
-        matrix = np.asarray(rows)
+    def matrix(cls, rows: Any) -> Connect:
+        """The pairs that are true in a matrix with a row for each source, dense or SciPy's."""
+        is_sparse = hasattr(rows, "tocoo")
+        matrix = rows if is_sparse else np.asarray(rows)
         if matrix.ndim != 2 or matrix.dtype != bool:
             raise InvalidInputError(
                 f"expected a matrix of truth values, but got {matrix.dtype} of shape {matrix.shape}"
             )
-        return cls._fixed("matrix", Rule.matrix(matrix.view(np.uint8)))
+        if not is_sparse:
+            return cls._fixed("matrix", Rule.matrix(matrix.view(np.uint8)))
+        canonical = rows.tocsr(copy=True)
+        canonical.sum_duplicates()
+        pairs = cls.pairs(*canonical.nonzero())
+
+        def make(converter: Converter, ends: Ends) -> Rule:
+            sizes = tuple(len(end._parent) for end in ends)
+            if canonical.shape != sizes:
+                raise InvalidInputError(
+                    f"the matrix has the shape {canonical.shape}, but the neurons have {sizes}"
+                )
+            return pairs._make(converter, ends)
+
+        return cls("matrix", make)
 
     def self_connections(self, allowed: bool) -> Connect:
         """Whether a neuron may be connected to itself. By default it may."""
@@ -117,9 +137,9 @@ class Connect:
 
     delay_with = delay
 
-    def _rule(self, converter: Converter, sources: int) -> Rule:
+    def _rule(self, converter: Converter, ends: Ends) -> Rule:
         delay = None if self._delay is None else converter.convert(self._delay, SECOND, "a delay")
-        rule = self._make(converter, sources)
+        rule = self._make(converter, ends)
         return rule.with_options(self._self_connections, self._repeats, delay)
 
     def __repr__(self) -> str:

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, Self, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._model import Declaration, Model
 from ._monitors import SpikeMonitor, StateMonitor
-from ._quantity import NO_UNIT, as_count
+from ._native import Group as NativeGroup
+from ._quantity import NO_UNIT, Exponents, as_count, as_indices
 from ._values import Converter, Values
 from .errors import InvalidInputError
+
+Choice: TypeAlias = slice | int | str | Callable[..., ArrayLike] | ArrayLike
 
 
 class Group:
@@ -23,6 +27,8 @@ class Group:
     _model: Model | None
     # How many arrays of indices a function that gives values is called with.
     _indices = 1
+    # What a selection was chosen from.
+    _chosen_from: Any = None
 
     def __init__(self, network: Any, native: Any, model: Model | None) -> None:
         vars(self).update(_network=network, _native=native, _model=model)
@@ -35,8 +41,11 @@ class Group:
         message = f"{self._native.name()} has no variable `{name}`; it has {list(self._declared)}"
         return AttributeError(message, name=name, obj=self)
 
+    def _unit(self, name: str) -> Exponents:
+        return self._declared[name].exponents if name in self._declared else NO_UNIT
+
     def _set(self, name: str, values: Values) -> None:
-        unit = self._declared[name].exponents if name in self._declared else NO_UNIT
+        unit = self._unit(name)
         with Converter() as converter:
             self._native.set(name, converter.convert(values, unit, f"`{name}`", self._indices))
 
@@ -67,6 +76,42 @@ class Group:
                 self._native.set_shared(name, value)
             case _:
                 self._set(name, value)
+
+    @property
+    def _parent(self) -> Self:
+        return self if self._chosen_from is None else self._chosen_from
+
+    def _range(self, members: slice | int | np.integer[Any]) -> range:
+        size = len(self)
+        if not isinstance(members, slice):
+            index = range(size)[members]
+            return range(index, index + 1)
+        if any(it is not None and abs(it) > size for it in (members.start, members.stop)):
+            raise InvalidInputError(f"{members} is out of range for {size} members")
+        return range(size)[members]
+
+    def _select(self, members: Choice) -> NativeGroup:
+        if isinstance(members, str) or callable(members):
+            with Converter() as converter:
+                condition = converter.convert(members, NO_UNIT, "the condition", self._indices)
+                return self._native.select_where(condition)
+        if isinstance(members, tuple):
+            raise InvalidInputError(
+                'choose by a list, or by a condition such as "i == 1 and j > 2"'
+            )
+        is_run = isinstance(members, slice | int | np.integer)
+        listed = np.asarray(self._range(members) if is_run else members)  # type: ignore[arg-type]
+        if listed.dtype == bool and listed.ndim == 1:
+            return self._native.select_mask(listed.view(np.uint8))
+        if listed.dtype.kind == "i":
+            listed = np.where((-len(self) <= listed) & (listed < 0), listed + len(self), listed)
+        return self._native.select(as_indices(listed, "the chosen members"))
+
+    def __getitem__(self, members: Choice) -> Self:
+        """The members in a list or a mask, or that meet a condition. They keep their indices."""
+        chosen = object.__new__(type(self))
+        vars(chosen).update(vars(self), _native=self._select(members), _chosen_from=self._parent)
+        return chosen
 
     def __len__(self) -> int:
         return self._native.size()
@@ -128,7 +173,7 @@ class Part:
 
 
 class Population(Group):
-    """Neurons, or a slice of them. A stored variable is a view of the engine's own memory."""
+    """Neurons. A stored variable is a view of the engine's memory, or for a selection a copy."""
 
     def _view(self, name: str) -> NDArray[Any]:
         view = self._native.view(name)
@@ -137,42 +182,40 @@ class Population(Group):
             view.flags.writeable = False
         return view
 
+    def _has_view(self, name: str) -> bool:
+        is_stored = name in self._declared and self._declared[name].role == "variable"
+        return is_stored and self._chosen_from is None
+
     def _get(self, name: str) -> NDArray[Any]:
-        return self._view(name) if self._declared[name].role == "variable" else super()._get(name)
+        return self._view(name) if self._has_view(name) else super()._get(name)
 
     def __setattr__(self, name: str, value: Any) -> None:
         # `cells.v += 0.001` changes the view, and then assigns that same view, which has no unit.
-        is_stored = name in self._declared and self._declared[name].role == "variable"
-        if is_stored and type(value) is np.ndarray:
+        if self._has_view(name) and type(value) is np.ndarray:
             own = self._view(name).__array_interface__
             if value.__array_interface__ == own:
                 return
         super().__setattr__(name, value)
 
-    def __getitem__(self, neurons: slice | int) -> Population:
-        """A run of neighbouring neurons. Indices in and out of it count from its start."""
-        if not isinstance(neurons, slice | int | np.integer):
-            raise InvalidInputError(f"expected a slice or one index, but got {neurons!r}")
-        size = len(self)
-        if isinstance(neurons, slice):
-            if any(it is not None and abs(it) > size for it in (neurons.start, neurons.stop)):
-                raise InvalidInputError(f"{neurons} is out of range for {size} neurons")
-            chosen = range(size)[neurons]
-        else:
-            index = range(size)[neurons]
-            chosen = range(index, index + 1)
-        if chosen.step != 1:
-            raise InvalidInputError(f"a slice of neurons must have the step 1, not {chosen.step}")
-        native = self._native.slice(chosen.start, chosen.start + len(chosen))
-        return Population(self._network, native, self._model)
+    def __getitem__(self, members: Choice) -> Self:
+        """A slice, whose indices count from its start, or else a selection."""
+        if isinstance(members, slice | int | np.integer) and self._chosen_from is None:
+            run = self._range(members)
+            if run.step == 1:
+                native = self._native.slice(run.start, run.start + len(run))
+                return type(self)(self._network, native, self._model)
+        return super().__getitem__(members)
+
+
+Ends: TypeAlias = tuple[Population, Population]
 
 
 class Projection(Group):
     """Synapses. Reading a variable gives a copy, in the order of `Network.pairs`."""
 
     _indices = 2
-    _sources: int
+    _ends: Ends
 
-    def __init__(self, network: Any, native: Any, model: Model, sources: int) -> None:
+    def __init__(self, network: Any, native: Any, model: Model, ends: Ends) -> None:
         super().__init__(network, native, model)
-        vars(self)["_sources"] = sources
+        vars(self)["_ends"] = ends

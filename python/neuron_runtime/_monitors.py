@@ -55,7 +55,8 @@ class Smoothing:
         return cls(deviation, False)
 
 
-def _optional(module: str) -> ModuleType:
+def optional(module: str) -> ModuleType:
+    """Imports a package that we do not require, or says how to get it."""
     try:
         return importlib.import_module(module)
     except ImportError as cause:
@@ -64,7 +65,7 @@ def _optional(module: str) -> ModuleType:
 
 
 def _axes(axes: Any, y_label: str) -> Any:
-    axes = _optional("matplotlib.pyplot").gca() if axes is None else axes
+    axes = optional("matplotlib.pyplot").gca() if axes is None else axes
     axes.set(xlabel="time (s)", ylabel=y_label)
     return axes
 
@@ -171,11 +172,11 @@ class SpikeMonitor(_Timed):
     def to_pandas(self) -> Any:
         """A data frame with the columns `i` and `t`, and `values` if it has those."""
         more = {} if (values := self.values()) is None else {"values": values}
-        return _optional("pandas").DataFrame({"i": self.i, "t": self.t, **more})
+        return optional("pandas").DataFrame({"i": self.i, "t": self.t, **more})
 
     def to_neo(self) -> list[Any]:
         """A Neo `SpikeTrain` for each neuron, from time zero to the network's present time."""
-        train, end = _optional("neo").SpikeTrain, self._network.time()
+        train, end = optional("neo").SpikeTrain, self._network.time()
         return [train(it, units="s", t_stop=end) for it in self.trains()]
 
 
@@ -183,7 +184,7 @@ class _Signal(_Timed):
     """A monitor of values at regular times."""
 
     def _to_neo(self, values: Floats, unit: str) -> Any:
-        neo, second, times = _optional("neo"), _optional("quantities").s, self.t
+        neo, second, times = optional("neo"), optional("quantities").s, self.t
         gaps = np.diff(times)
         if len(gaps) and not np.allclose(gaps, gaps[0], rtol=1e-6, atol=0):
             return neo.IrregularlySampledSignal(times * second, values, units=unit, name=self.name)
@@ -221,7 +222,7 @@ class RateMonitor(_Signal):
 
     def to_pandas(self) -> Any:
         """A data frame with the columns `t` and `rate`."""
-        return _optional("pandas").DataFrame({"t": self.t, "rate": self.rates()})
+        return optional("pandas").DataFrame({"t": self.t, "rate": self.rates()})
 
     def to_neo(self) -> Any:
         """A Neo signal."""
@@ -267,7 +268,7 @@ class StateMonitor(_Signal):
 
     def to_pandas(self) -> Any:
         """A data frame with a row for each time, and a column for each of the `indices`."""
-        pandas = _optional("pandas")
+        pandas = optional("pandas")
         return pandas.DataFrame(self.samples, pandas.Index(self.t, name="t"), self.indices)
 
     def to_neo(self) -> Any:

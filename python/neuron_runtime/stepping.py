@@ -7,7 +7,7 @@ from typing import Self
 
 from . import _native
 from ._model import Model, native_model
-from ._network import is_single
+from ._network.network import is_single
 from ._quantity import Value, as_count
 
 __all__ = ["Circuit", "Neuron", "Synapse"]

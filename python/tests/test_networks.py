@@ -169,7 +169,7 @@ def test_brian2_quantities_keep_their_units():
         (lambda net, cells: net.add(Leak, -1), "whole number"),
         (lambda net, cells: net.add(Kick, 1), "synapse model"),
         (lambda net, cells: cells[:4], "out of range"),
-        (lambda net, cells: cells[::2], "step 1"),
+        (lambda net, cells: cells[[1, 1]], "chosen twice"),
         (lambda net, cells: nr.Network().record_spikes(cells), "another network"),
         (lambda net, cells: nr.Connect.pairs([0.5], [1]), "whole numbers"),
         (lambda net, cells: Leak(tau=1 * mV), "in second"),

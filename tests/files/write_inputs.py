@@ -1,4 +1,4 @@
-"""Save one edge list into a folder, in every way that NumPy and pandas have."""
+"""Save one edge list into a folder, in every way that NumPy, pandas and SciPy have."""
 
 import sys
 from pathlib import Path
@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 EDGES = np.array([[0, 1, 0.5], [3, 2, -1.25], [12, 0, 2], [7, 100, 40]])
 FRAME = pd.DataFrame(EDGES, columns=["Pre", "Post", "Weight"]).astype({"Pre": int, "Post": int})
@@ -43,7 +44,11 @@ def main(folder: Path) -> None:
         np.savetxt(folder / f"savetxt-{number}.txt", EDGES, **options)
     for number, options in enumerate(TO_CSV_OPTIONS):
         FRAME.to_csv(folder / f"pandas-{number}.csv", **options)
+        FRAME.to_csv(folder / f"pandas-{number}.csv.gz", **options)
     pd.DataFrame(EDGES).to_csv(folder / "pandas-unnamed.csv")
+    matrix = sparse.coo_array((FRAME["Weight"], (FRAME["Pre"], FRAME["Post"])))
+    sparse.save_npz(folder / "scipy.npz", matrix)
+    sparse.save_npz(folder / "scipy-stored.npz", matrix, compressed=False)
 
 
 if __name__ == "__main__":

@@ -1,10 +1,10 @@
 //! Less common features, each of which either runs with the CPU's bits or is refused.
 
-use neuron_runtime::{Error, ErrorKind, Part, prelude::*, units::*};
+use neuron_runtime::{By, Error, ErrorKind, Part, Variables, prelude::*, units::*};
 
 use crate::{Outcome, on_gpu, samples, spikes};
 
-on_both!(bookkeeping_and_repeating_spikes);
+on_both!(bookkeeping_and_repeating_spikes, trials_on_chosen_neurons);
 
 neuron_model! {
     struct Restless {
@@ -72,6 +72,33 @@ fn bookkeeping_and_repeating_spikes<R: Real>(net: &mut Network<R>) -> Outcome {
         samples(net, trace),
         counts,
         net.read(cells, Restless::lastspike)?,
+    ])
+}
+
+synapse_model! {
+    struct Growing { post: { v : 1; }, equations: { w : 1; }, on_pre: { v += w; w += 0.01; }, }
+}
+
+fn trials_on_chosen_neurons<R: Real>(net: &mut Network<R>) -> Outcome {
+    let cells = net.add(Restless::default(), 200)?;
+    let chosen = net.select(cells, [199, 3, 64, 130])?;
+    net.drive(chosen, Restless::v, PoissonDrive::new(5, 1 * kHz, 0.1))?;
+    let rule = Connect::probability(0.5).delay(0.8 * ms);
+    let contacts = net.connect(chosen, cells, Growing::new(Restless::v), &rule)?;
+    let (all, some) = (net.record_spikes(cells)?, net.record_spikes(chosen)?);
+    let trace = net.record_state(chosen, Restless::v, Sampling::each_step())?;
+    let start = net.store()?;
+    for _ in 0..3 {
+        net.run(2.5 * ms)?;
+        net.new_trial(&start, &[Variables::all(cells)])?;
+        net.normalise(contacts, Growing::w, By::Target, 0.2)?;
+    }
+    let weights = net.read(contacts, Growing::w)?;
+    Ok(vec![
+        spikes(net, all),
+        spikes(net, some),
+        samples(net, trace),
+        weights,
     ])
 }
 

@@ -2,20 +2,20 @@
 
 use std::ops::Range;
 
-use neuron_contract::{Binding, Format, Precision};
+use neuron_contract::{Binding, Format, Precision, Role};
 
-use super::expression::Subject;
 use super::{AnyGroup, AnyNetwork, AnyPopulation, AnySlice, AnyTable, AnyValue, AnyValues};
 use crate::column::{Column, SharedColumn};
 use crate::error::{Error, ErrorKind, Result, ensure};
 use crate::gather::{fill_proxies, read_neurons, read_synapses};
+use crate::memory::try_collect;
 use crate::model::Instance;
 use crate::model::lookup::{
     check_unit, find, find_parameter, find_settable, find_stored, position,
 };
-use crate::state::{Object, columns_read};
+use crate::state::{Object, State, columns_read};
 use crate::threads::lock;
-use crate::values::first_misfit;
+use crate::values::{Source, first_misfit};
 
 impl AnyNetwork {
     /// As [`Network::set`](crate::Network::set). An integer takes only whole numbers, and a boolean
@@ -33,13 +33,49 @@ impl AnyNetwork {
         let instance = self.instance(group)?;
         let (column, unit) = find_settable(instance.spec(), &instance.name, variable)?;
         let what = format!("`{variable}` of {}", instance.name);
-        let source = self.resolve(
-            values.into_source(&what, unit),
-            Subject::Group(group),
-            &what,
-            unit,
-        )?;
-        self.simulation.set(self.group(group)?, column, &source)
+        let source = self.resolve_for(group, values, &what, unit)?;
+        self.write_column(group, column, source)
+    }
+
+    /// Gives a stored variable values that have been [resolved](Self::resolve_for).
+    pub(super) fn write_column(
+        &mut self,
+        group: AnyGroup,
+        column: usize,
+        mut source: Source<'_>,
+    ) -> Result<()> {
+        let (object, members) = self.subset(group)?;
+        if let (Object::Projection(_), Some(_)) = (object, &members.listed) {
+            let old = self.read_column(self.state(), self.parent(group)?, column)?;
+            let what = format!("`{}`", self.instance(group)?.spec().columns[column].name);
+            source = self.merge(group, old, &source, &what)?;
+        }
+        self.simulation.set((object, &members), column, &source)
+    }
+
+    /// A stored variable in this network's state or in an earlier one, as it would be set.
+    pub(super) fn read_column(
+        &self,
+        state: &State,
+        group: AnyGroup,
+        column: usize,
+    ) -> Result<Vec<f64>> {
+        let (object, members) = self.subset(group)?;
+        let mut values = match object {
+            Object::Projection(index) => {
+                members.pick(read_synapses(state, index, Binding::Column(column))?)
+            }
+            Object::Population(index) => {
+                let column = &state.populations[index].columns[column];
+                let values = members.members().map(|neuron| column.get(neuron as usize));
+                try_collect(values, "values that are read")
+            }
+        }?;
+        let instance = state.instance(object);
+        if let Role::LastSpike | Role::LastUpdate = instance.spec().columns[column].role {
+            (values.iter_mut()).for_each(|steps| *steps *= instance.clock.dt);
+        }
+        Ok(values)
     }
 
     /// As [`Network::set_shared`](crate::Network::set_shared).
@@ -167,7 +203,7 @@ impl AnyNetwork {
 
     /// What messages and files call a population or projection.
     pub fn name(&self, group: impl Into<AnyGroup>) -> Result<&str> {
-        Ok(match group.into() {
+        Ok(match self.parent(group.into())? {
             AnyGroup::Neurons(it) => {
                 &self.state().populations[self.end(it)?.population]
                     .instance
@@ -230,9 +266,9 @@ impl AnyNetwork {
 
     /// As [`Network::read`](crate::Network::read).
     pub fn read(&self, group: impl Into<AnyGroup>, value: &str) -> Result<Vec<f64>> {
-        let (object, members) = self.group(group.into())?;
+        let (object, members) = self.subset(group.into())?;
         let binding = find_readable(self.state().instance(object), value)?;
-        self.read_binding(object, members, binding)
+        members.pick(self.read_binding(object, members.span.clone(), binding)?)
     }
 
     pub(super) fn read_binding(

@@ -20,9 +20,9 @@ use crate::units::Time;
 #[derive(Clone)]
 pub struct Checkpoint {
     /// The network that it was taken from.
-    network: u64,
+    pub(super) network: u64,
     /// Shared, so that a clone needs no memory.
-    snapshot: Arc<Snapshot>,
+    pub(super) snapshot: Arc<Snapshot>,
 }
 
 impl Checkpoint {

@@ -1,6 +1,8 @@
 //! Input from outside the network: given spikes and Poisson drive.
 
 use std::marker::PhantomData;
+use std::ops::Range;
+use std::sync::Arc;
 
 use neuron_contract::Role;
 
@@ -11,7 +13,7 @@ use crate::limits::MAX_STEPS;
 use crate::memory::{Grow, try_with_capacity};
 use crate::model::lookup::{check_unit, find_stored};
 use crate::model::{Clock, SpikeSource};
-use crate::state::{DriveState, End, GivenSpikes};
+use crate::state::{DriveState, GivenSpikes};
 use crate::units::{Frequency, Time, Value};
 
 /// Independent Poisson inputs to each neuron, as Brian2's `PoissonInput`: see
@@ -179,7 +181,8 @@ impl AnyNetwork {
         let instance = self.instance(neurons.into())?;
         let column = find_stored(instance.spec(), &instance.name, variable)?;
         let key = self.state().next_drive_key();
-        let drive = self.checked_drive(self.end(neurons)?, column, drive.into(), key)?;
+        let reached = (neurons.0.id.index, self.chosen(neurons)?.1.runs()?.into());
+        let drive = self.checked_drive(reached, column, drive.into(), key)?;
         self.simulation.edit()?.state.drives.push(drive);
         Ok(Drive::new(self.id(self.state().drives.len() - 1)))
     }
@@ -188,21 +191,15 @@ impl AnyNetwork {
     pub fn set_drive(&mut self, drive: AnyDrive, new: impl Into<AnyPoissonDrive>) -> Result<()> {
         let index = self.own(drive.0, self.state().drives.len(), "drive")?;
         let old = &self.state().drives[index];
-        let end = End {
-            population: old.population,
-            neurons: old.neurons.clone(),
-        };
+        let reached = (old.population, old.neurons.clone());
         *self.simulation.drive_mut(index) =
-            self.checked_drive(end, old.column, new.into(), old.key)?;
+            self.checked_drive(reached, old.column, new.into(), old.key)?;
         Ok(())
     }
 
     fn checked_drive(
         &self,
-        End {
-            population,
-            neurons,
-        }: End,
+        (population, neurons): (usize, Arc<[Range<u32>]>),
         column: usize,
         AnyPoissonDrive {
             inputs,

@@ -28,6 +28,7 @@
 mod access;
 pub(crate) mod checkpoint;
 mod declaration;
+pub(crate) mod experiments;
 mod expression;
 #[cfg(feature = "io")]
 mod files;
@@ -52,6 +53,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 pub(crate) use self::checkpoint::Checkpoint;
 pub use self::declaration::{Declaration, NameRole, ValueType};
+use self::experiments::Selections;
 pub use self::input::AnyPoissonDrive;
 pub(crate) use self::input::PoissonDrive;
 #[cfg(feature = "text")]
@@ -62,7 +64,8 @@ pub(crate) use self::run::{HasNetwork, run_with};
 pub use self::values::{AnySlice, AnyTable, AnyValues};
 use crate::error::{Result, ensure};
 use crate::handle::Id;
-pub use crate::handle::{AnyDrive, AnyGroup, AnyPopulation, AnyProjection};
+pub use crate::handle::{AnyDrive, AnyGroup, AnyHandle, AnyPopulation, AnyProjection};
+pub use crate::matrix::AnyMatrix;
 pub use crate::model::{AnyModel, AnyValue};
 use crate::model::{Definition, Instance};
 pub use crate::simulation::Kernels;
@@ -79,6 +82,7 @@ pub struct AnyNetwork {
     pub(crate) simulation: Simulation,
     /// Held during a read, which may fill the columns of proxies.
     reading: Mutex<()>,
+    selections: Mutex<Selections>,
 }
 
 impl AnyNetwork {
@@ -138,6 +142,7 @@ impl AnyNetwork {
             id,
             simulation,
             reading: Mutex::default(),
+            selections: Mutex::default(),
         }
     }
 
@@ -146,13 +151,13 @@ impl AnyNetwork {
     }
 
     pub(crate) fn instance(&self, group: AnyGroup) -> Result<&Instance> {
-        Ok(self.state().instance(self.group(group)?.0))
+        Ok(self.state().instance(self.group(self.parent(group)?)?.0))
     }
 
     /// The model of a group. For a proxy it is that of its synapses, which has the code.
     pub(crate) fn definition(&self, group: AnyGroup) -> Result<&Definition> {
         let state = self.state();
-        let object = match group {
+        let object = match self.parent(group)? {
             AnyGroup::Neurons(neurons) => {
                 let index = self.end(neurons)?.population;
                 (state.populations[index].proxy_for)
@@ -167,12 +172,17 @@ impl AnyNetwork {
         Id {
             network: self.id,
             index,
+            selection: None,
         }
     }
 
     /// The position of an object, if it is one of the `count` that this network has.
     fn own(&self, id: Id, count: usize, what: &str) -> Result<usize> {
         ensure!(id.network == self.id && id.index < count, ForeignHandle: "this {what} belongs to another network");
+        ensure!(
+            id.selection.is_none(),
+            "a selection cannot be used here: use the {what} that it was chosen from"
+        );
         Ok(id.index)
     }
 

@@ -77,9 +77,9 @@ impl AnyNetwork {
         value: &str,
         sampling: Sampling,
     ) -> Result<Monitor<StateMonitor>> {
-        let (object, members) = self.group(group.into())?;
+        let (object, members) = self.subset(group.into())?;
         let binding = find_readable(self.state().instance(object), value)?;
-        let monitor = StateMonitor::new(self.state(), object, members, binding, sampling)?;
+        let monitor = StateMonitor::new(self.state(), object, &members, binding, sampling)?;
         self.attach(monitor)
     }
 
@@ -107,7 +107,8 @@ impl AnyNetwork {
     }
 
     pub(super) fn watch(&self, neurons: AnyPopulation, event: &str) -> Result<Watch> {
-        let end = self.end(neurons)?;
+        let (parent, neurons) = self.chosen(neurons)?;
+        let end = self.end(parent)?;
         let population = &self.state().populations[end.population];
         let (owner, events) = (&population.instance.name, population.instance.spec().events);
         let found = position(owner, "event", event, events.iter().map(|it| it.name));
@@ -116,12 +117,7 @@ impl AnyNetwork {
             "{owner} has no threshold, so it has no spikes to record"
         );
         let channel = population.first_channel + found?;
-        Ok(Watch::new(
-            end.population,
-            channel,
-            end.neurons,
-            self.state().setup.dt,
-        ))
+        Watch::new(end.population, channel, neurons, self.state().setup.dt)
     }
 
     fn attach<K: Recording>(&mut self, monitor: K) -> Result<Monitor<K>> {

@@ -1,11 +1,11 @@
 //! Making, reading back and changing projections.
 
+use std::borrow::Cow;
 use std::hash::Hash;
 
 use neuron_contract::{Binding, PortSpec, Side};
 use neuron_lanes::random::derive_key;
 
-use super::expression::Subject;
 use super::values::DELAY;
 use super::{AnyModel, AnyNetwork, AnyPopulation, AnyProjection, AnyValues};
 use crate::cluster::Call;
@@ -44,13 +44,13 @@ impl AnyNetwork {
 
     /// The sources and the targets of a projection, as they were given to [`connect`](Self::connect).
     pub fn ends(&self, synapses: AnyProjection) -> Result<[AnyPopulation; 2]> {
-        let Synapses { pre, post, .. } = self.synapses(synapses)?;
+        let Synapses { pre, post, .. } = self.synapses(self.whole_projection(synapses)?)?;
         Ok([pre, post].map(|end| self.population(end.population, end.neurons.clone())))
     }
 
     /// As [`Network::synapse_count`](crate::Network::synapse_count).
     pub fn synapse_count(&self, synapses: AnyProjection) -> Result<usize> {
-        Ok(self.synapses(synapses)?.len())
+        Ok(self.subset(synapses.into())?.1.len())
     }
 
     /// As [`Network::total_synapses`](crate::Network::total_synapses).
@@ -102,14 +102,19 @@ impl AnyNetwork {
         );
         let mut instance = Instance::new(model, state.setup, index, state.next_projection_key())?;
         self.simulation.kernels.prepare(&mut instance);
+        let ((pre, sources), (post, targets)) = (self.chosen(sources)?, self.chosen(targets)?);
         let mut synapses = Synapses::new(
             instance,
-            [self.end(sources)?, self.end(targets)?],
-            &self.bindings(model, [sources, targets])?,
+            [self.end(pre)?, self.end(post)?],
+            &self.bindings(model, [pre, post])?,
             &state.populations,
             state.step,
         )?;
-        let rule = &*self.resolve_rule(rule, &synapses)?;
+        let mut rule = self.resolve_rule(rule, &synapses)?;
+        if sources.listed.is_some() || targets.listed.is_some() {
+            rule = Cow::Owned(synapses.rule_among(&rule, [sources, targets], team)?);
+        }
+        let rule = &*rule;
         let tiles = choose_tiles(
             &state.populations,
             synapses.post.population,
@@ -138,8 +143,8 @@ impl AnyNetwork {
 
     /// As [`Network::pairs`](crate::Network::pairs).
     pub fn pairs(&self, projection: AnyProjection) -> Result<Vec<(usize, usize)>> {
-        let synapses = self.synapses(projection)?;
-        let ranks = self.state().setup.ranks;
+        let synapses = self.synapses(self.whole_projection(projection)?)?;
+        let (ranks, (_, chosen)) = (self.state().setup.ranks, self.subset(projection.into())?);
         // The list is made from two of half its width.
         let bytes = synapses
             .len()
@@ -153,11 +158,13 @@ impl AnyNetwork {
         let (pre, post) = (synapses.pre.neurons.start, synapses.post.neurons.start);
         let pairs = (pairs.sources.iter().zip(&pairs.targets))
             .map(|(i, j)| ((i - pre) as usize, (j - post) as usize));
-        ranks.agree(Call::Read, try_collect(pairs, "pairs"))
+        chosen.pick(ranks.agree(Call::Read, try_collect(pairs, "pairs"))?)
     }
 
     /// As [`Network::delays`](crate::Network::delays).
     pub fn delays(&self, projection: AnyProjection, pathway: &str) -> Result<Vec<Time>> {
+        let (_, chosen) = self.subset(projection.into())?;
+        let projection = self.whole_projection(projection)?;
         let (synapses, setup) = (self.synapses(projection)?, self.state().setup);
         let bytes = synapses
             .len()
@@ -171,7 +178,11 @@ impl AnyNetwork {
             .all_delays(self.pathway(projection, pathway)?)?
             .into_iter();
         let delays = steps.map(|steps| Time::from_si(f64::from(steps) * setup.dt));
-        setup.ranks.agree(Call::Read, try_collect(delays, "delays"))
+        chosen.pick(
+            setup
+                .ranks
+                .agree(Call::Read, try_collect(delays, "delays"))?,
+        )
     }
 
     /// As [`Network::set_delay`](crate::Network::set_delay).
@@ -181,17 +192,13 @@ impl AnyNetwork {
         pathway: &str,
         delays: impl Into<AnyValues<'a>>,
     ) -> Result<()> {
-        let (index, pathway) = (
-            self.projection(projection)?,
-            self.pathway(projection, pathway)?,
-        );
-        let source = delays.into().into_source(DELAY, Time::EXPONENTS);
-        let source = self.resolve(
-            source,
-            Subject::Group(projection.into()),
-            DELAY,
-            Time::EXPONENTS,
-        )?;
+        let (group, whole) = (projection.into(), self.whole_projection(projection)?);
+        let mut source = self.resolve_for(group, delays.into(), DELAY, Time::EXPONENTS)?;
+        if projection != whole {
+            let old = self.delays(whole, pathway)?.into_iter().map(Time::to_si);
+            source = self.merge(group, old.collect(), &source, DELAY)?;
+        }
+        let (index, pathway) = (self.projection(whole)?, self.pathway(whole, pathway)?);
         let Edit { state, team, .. } = self.simulation.edit()?;
         let synapses = &state.projections[index];
         let delays = synapses.make_delays(pathway, &source, synapses.site(state, team))?;

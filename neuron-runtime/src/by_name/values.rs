@@ -14,7 +14,8 @@ use crate::wiring::{Connect, Rule};
 ///
 /// Quantities, their lists and distributions convert into it, and with the feature `text` so does
 /// a string. An expression can read the variables and parameters of what it is for, and `i`, `N`
-/// and `t`. For synapses it can also read `j`, and the neurons' variables as `v_pre` and `v_post`.
+/// and `t`. For synapses it can also read `j`, the neurons' variables as `v_pre` and `v_post`, and the
+/// sum of `w` over the synapses with the same target or source as `w_incoming` and `w_outgoing`.
 ///
 /// ```
 /// use neuron_runtime::{Uniform, by_name::AnyValues, units::*};

@@ -176,8 +176,9 @@ fn projection(state: &State, synapses: &Synapses) -> String {
 
 fn drive(state: &State, input: &DriveState) -> String {
     let variable = state.populations[input.population].instance.spec().columns[input.column].name;
+    let runs = Vec::from_iter(input.neurons.iter().map(|run| format!("{run:?}"))).join(", ");
     format!(
-        "drive: {variable} of neurons {:?} of population {}\n",
-        input.neurons, input.population
+        "drive: {variable} of neurons {runs} of population {}\n",
+        input.population
     )
 }

@@ -40,9 +40,18 @@ pub trait Model: Compiled {
 impl<M: Compiled> Model for M {}
 
 /// A model made by [`neuron_model!`](crate::neuron_model).
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a neuron model",
+    note = "the model comes first and the number of neurons second, as in `net.add(Lif::default(), 100)`",
+    note = "a synapse model goes to `connect`"
+)]
 pub trait NeuronModel: Model {}
 
 /// A model made by [`synapse_model!`](crate::synapse_model), bound to two neuron models.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a synapse model",
+    note = "write `net.connect(sources, targets, Kick::new(Lif::v), &rule)`, with a model from `synapse_model!`"
+)]
 pub trait SynapseModel: Model {
     /// The model of the sources.
     type Pre: NeuronModel;

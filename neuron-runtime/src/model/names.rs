@@ -125,6 +125,73 @@ impl<M, T: Value> Readable<M, T> for Subexpression<M, T> {
     }
 }
 
+/// A [`Variable`] of model `M` with values of type `T`. Anything else gets a message that says why
+/// it will not do.
+///
+/// Only this crate implements it.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a variable that `{M}` stores, with the unit that is needed here",
+    label = "expected a name such as `Lif::v`",
+    note = "a parameter has one value for all: to give each neuron or synapse its own, declare it in `equations:`, as in `tau : second`",
+    note = "a subexpression is worked out when it is read: use a variable that it comes from"
+)]
+pub trait StoredVariable<M, T: Value>: Readable<M, T> {
+    #[doc(hidden)]
+    fn __variable(self) -> Variable<M, T>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<M, T: Value> StoredVariable<M, T> for Variable<M, T> {
+    fn __variable(self) -> Self {
+        self
+    }
+}
+
+/// What [`set`](crate::Network::set) can change in model `M`: a variable, shared or not, or a
+/// parameter.
+///
+/// Only this crate implements it.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is no variable or parameter of `{M}`",
+    label = "expected a name such as `Lif::v`",
+    note = "a name is written with its model and without quotes, and the model must be that of these neurons or synapses",
+    note = "a subexpression is worked out when it is read: set a variable that it comes from"
+)]
+pub trait Settable<M, T: Value> {
+    #[doc(hidden)]
+    fn __target(&self) -> Target<'_, M, T>;
+}
+
+/// What a [`Settable`] is.
+#[doc(hidden)]
+pub enum Target<'a, M, T> {
+    Variable(Variable<M, T>),
+    Shared(Shared<M, T>),
+    /// The setter of a parameter.
+    Parameter(&'a dyn Fn(M, T) -> M),
+}
+
+#[diagnostic::do_not_recommend]
+impl<M, T: Value> Settable<M, T> for Variable<M, T> {
+    fn __target(&self) -> Target<'_, M, T> {
+        Target::Variable(*self)
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<M, T: Value> Settable<M, T> for Shared<M, T> {
+    fn __target(&self) -> Target<'_, M, T> {
+        Target::Shared(*self)
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<M, T: Value, F: Fn(M, T) -> M> Settable<M, T> for F {
+    fn __target(&self) -> Target<'_, M, T> {
+        Target::Parameter(self)
+    }
+}
+
 impl<M: Compiled, T> Variable<M, T> {
     /// The modeller's name for it.
     pub(crate) fn name(self) -> &'static str {

@@ -3,6 +3,7 @@
 use super::Watch;
 use crate::error::Result;
 use crate::memory::try_zeros;
+use crate::state::History;
 use crate::units::Time;
 
 /// How often each of some neurons has fired. Its memory does not grow with the run.
@@ -33,9 +34,9 @@ impl SpikeCounter {
     }
 
     #[inline]
-    pub(super) fn record(&mut self, neurons: &[u32]) {
-        let first = self.watch.neurons.start;
-        (neurons.iter()).for_each(|neuron| self.counts[(neuron - first) as usize] += 1);
+    pub(super) fn record(&mut self, step: u64, history: &[History]) {
+        let events = self.watch.events(history, step);
+        events.for_each(|index| self.counts[self.watch.place(index)] += 1);
     }
 
     pub(super) fn forget(&mut self) {

@@ -10,6 +10,7 @@ mod spikes;
 mod state;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 #[cfg(feature = "io")]
 pub(crate) use any::{AnyMonitor, MonitorKind};
@@ -23,6 +24,7 @@ pub use state::{Sampling, StateMonitor};
 use crate::error::Result;
 use crate::memory::ensure_room;
 use crate::state::History;
+use crate::values::{NOWHERE, Subset};
 
 /// All monitors of a network.
 #[derive(Clone, Debug, Default)]
@@ -121,18 +123,16 @@ impl EventMonitors {
             .iter_mut()
             .filter(|monitor| monitor.watch.active)
         {
-            steps
-                .clone()
-                .for_each(|step| monitor.record(step, monitor.watch.events(history, step)));
+            steps.clone().for_each(|step| monitor.record(step, history));
         }
         for counter in self.counters.iter_mut().filter(|it| it.watch.active) {
-            (steps.clone()).for_each(|step| counter.record(counter.watch.events(history, step)));
+            (steps.clone()).for_each(|step| counter.record(step, history));
         }
         for monitor in self.rates.iter_mut().filter(|monitor| monitor.watch.active) {
             steps.clone().for_each(|step| {
                 monitor
                     .counts
-                    .push(monitor.watch.events(history, step).len() as u32)
+                    .push(monitor.watch.count(history, step) as u32)
             });
         }
     }
@@ -143,7 +143,9 @@ impl EventMonitors {
 pub(crate) struct Watch {
     pub(crate) population: usize,
     pub(crate) channel: usize,
-    pub(crate) neurons: Range<u32>,
+    pub(crate) neurons: Subset,
+    /// For a selection, its [`Subset::places`].
+    places: Option<Arc<[u32]>>,
     pub(crate) dt: f64,
     pub(crate) active: bool,
     /// The steps that it has recorded, as ascending ranges with gaps between them.
@@ -151,20 +153,39 @@ pub(crate) struct Watch {
 }
 
 impl Watch {
-    pub(crate) fn new(population: usize, channel: usize, neurons: Range<u32>, dt: f64) -> Self {
-        Self {
+    pub(crate) fn new(population: usize, channel: usize, neurons: Subset, dt: f64) -> Result<Self> {
+        let places = neurons.listed.is_some().then(|| neurons.places());
+        Ok(Self {
             population,
             channel,
+            places: places.transpose()?.map(Arc::from),
             neurons,
             dt,
             active: true,
             periods: Vec::with_capacity(4),
-        }
+        })
+    }
+
+    /// The index of each watched neuron that has an event at a step.
+    #[inline]
+    pub(crate) fn events(&self, history: &[History], step: u64) -> impl Iterator<Item = u32> {
+        let all = history[self.channel].among(step, &self.neurons.span).iter();
+        let indices = all.map(|neuron| neuron - self.neurons.span.start);
+        indices.filter(|&index| self.place(index) != NOWHERE as usize)
     }
 
     #[inline]
-    fn events<'a>(&self, history: &'a [History], step: u64) -> &'a [u32] {
-        history[self.channel].among(step, &self.neurons)
+    fn count(&self, history: &[History], step: u64) -> usize {
+        match self.places {
+            None => history[self.channel].among(step, &self.neurons.span).len(),
+            Some(_) => self.events(history, step).count(),
+        }
+    }
+
+    /// Where a neuron stands in the lists that have an entry for each watched one.
+    #[inline]
+    pub(crate) fn place(&self, index: u32) -> usize {
+        (self.places.as_ref()).map_or(index, |places| places[index as usize]) as usize
     }
 
     fn cover(&mut self, steps: Range<u64>) {

@@ -3,6 +3,7 @@
 use super::{EventValues, Watch};
 use crate::error::Result;
 use crate::memory::{Grow, growth};
+use crate::state::History;
 use crate::units::{Frequency, Time};
 
 /// The most events that room is set aside for ahead of a segment of a run, unless one step can
@@ -46,7 +47,8 @@ impl SpikeMonitor {
         self.watch.neurons.len()
     }
 
-    /// The neuron of each spike, counted from the start of the recorded slice.
+    /// The neuron of each spike, counted from the start of the recorded slice. The neurons of a
+    /// selection keep their indices.
     pub fn neurons(&self) -> &[u32] {
         &self.neurons
     }
@@ -85,8 +87,9 @@ impl SpikeMonitor {
     }
 
     fn most_events(&self, steps: u64) -> usize {
+        // The values at spikes are taken for the whole span, and sorted out later.
         let neurons = if self.watch.active {
-            self.neuron_count()
+            self.watch.neurons.span.len()
         } else {
             0
         };
@@ -96,7 +99,7 @@ impl SpikeMonitor {
     pub(super) fn reserve(&mut self, steps: u64) -> Result<()> {
         let room = self
             .most_events(steps)
-            .min(MOST_RESERVED.max(self.neuron_count()));
+            .min(MOST_RESERVED.max(self.most_events(1)));
         if let Some(values) = &mut self.values {
             values.reserve(room, self.watch.active)?;
         }
@@ -115,10 +118,8 @@ impl SpikeMonitor {
     }
 
     #[inline]
-    pub(super) fn record(&mut self, step: u64, neurons: &[u32]) {
-        let first = self.watch.neurons.start;
-        self.neurons
-            .extend(neurons.iter().map(|neuron| neuron - first));
+    pub(super) fn record(&mut self, step: u64, history: &[History]) {
+        self.neurons.extend(self.watch.events(history, step));
         self.steps.resize(self.neurons.len(), step);
     }
 

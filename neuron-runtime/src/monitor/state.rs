@@ -11,6 +11,7 @@ use crate::memory::{Grow, growth, try_collect};
 use crate::model::Cadence;
 use crate::state::{Object, State};
 use crate::units::Time;
+use crate::values::Subset;
 
 /// Stands for a recorded synapse that has been pruned.
 pub(super) const GONE: u32 = u32::MAX;
@@ -88,7 +89,7 @@ impl StateMonitor {
     pub(crate) fn new(
         state: &State,
         object: Object,
-        group: Range<u32>,
+        group: &Subset,
         binding: Binding,
         sampling: Sampling,
     ) -> Result<Self> {
@@ -98,9 +99,12 @@ impl StateMonitor {
                 .setup
                 .whole_steps(seconds, "the interval between samples")
         });
-        let indices = sampling
-            .members
-            .unwrap_or_else(|| try_collect(0..group.len(), MEMBERS))?;
+        ensure!(
+            sampling.members.is_none() || group.listed.is_none(),
+            "a selection says by itself where `{name}` is recorded: leave out `of`"
+        );
+        let all = || try_collect(group.indices().map(|index| index as usize), MEMBERS);
+        let (indices, group) = (sampling.members.unwrap_or_else(all)?, &group.span);
         for &index in &indices {
             ensure!(
                 index < group.len(),

@@ -2,17 +2,18 @@
 
 use super::Network;
 use crate::by_name::AnyValues;
-use crate::error::{Result, ensure};
+use crate::error::{Error, ErrorKind, Result, ensure};
 use crate::handle::{Group, Population};
-use crate::model::names::{Readable, Shared, TableName, Variable};
+use crate::model::names::{Readable, Settable, Shared, StoredVariable, TableName, Target};
 use crate::model::{Compiled, NeuronModel};
 use crate::real::Real;
 use crate::table::Table;
 use crate::units::Value;
-use crate::values::{IntoValues, Source};
+use crate::values::{IntoValues, Source, Values};
 
 impl<R: Real> Network<R> {
     /// Sets a variable of neurons or synapses: to one value, a list, or draws from a distribution.
+    /// A parameter or a shared variable takes one value.
     ///
     /// ```
     /// # use neuron_runtime::{prelude::*, units::*};
@@ -32,11 +33,18 @@ impl<R: Real> Network<R> {
     pub fn set<G: Group, T: Value>(
         &mut self,
         group: G,
-        variable: Variable<G::Model, T>,
+        variable: impl Settable<G::Model, T>,
         values: impl IntoValues<T>,
     ) -> Result<()> {
-        self.inner
-            .set(group.erased(), variable.name(), values.into())
+        let values: Values<T> = values.into();
+        match variable.__target() {
+            Target::Variable(variable) => self.inner.set(group.erased(), variable.name(), values),
+            Target::Shared(shared) => self.set_shared(group, shared, one_for_all(&values)?),
+            Target::Parameter(setter) => {
+                let value = one_for_all(&values)?;
+                self.set_parameters(group, |model| setter(model, value))
+            }
+        }
     }
 
     /// Sets a variable from a closure, which gets a neuron's index `i` or a synapse's `(i, j)`.
@@ -46,13 +54,13 @@ impl<R: Real> Network<R> {
     pub fn set_with<G: Group, T: Value>(
         &mut self,
         group: G,
-        variable: Variable<G::Model, T>,
+        variable: impl StoredVariable<G::Model, T>,
         value: impl Fn(G::Index) -> T + Send + Sync,
     ) -> Result<()> {
         let source = Source::of_each(move |i, j| value(G::__index(i, j)).to_si());
         self.inner.set(
             group.erased(),
-            variable.name(),
+            variable.__variable().name(),
             AnyValues::new(source, T::EXPONENTS),
         )
     }
@@ -132,9 +140,11 @@ impl<R: Real> Network<R> {
     pub fn values<M: NeuronModel, T: Value>(
         &self,
         neurons: Population<M>,
-        variable: Variable<M, T>,
+        variable: impl StoredVariable<M, T>,
     ) -> Result<&[T::Stored<R>]> {
-        let (column, range) = self.inner.lend(neurons.untyped(), variable.name())?;
+        let (column, range) = self
+            .inner
+            .lend(neurons.untyped(), variable.__variable().name())?;
         Ok(&column
             .try_slice()
             .expect("a variable is stored as its type says")[range])
@@ -153,4 +163,13 @@ impl<R: Real> Network<R> {
     ) -> Result<Vec<f64>> {
         self.inner.read(group.erased(), self.name_of(group, value)?)
     }
+}
+
+fn one_for_all<T: Value>(values: &Values<T>) -> Result<T> {
+    let Source::Constant(value) = values.0 else {
+        let message = "a parameter or a shared variable has one value for all: to give each neuron or \
+                       synapse its own, declare it in `equations:`, as in `tau : second (constant)`";
+        return Err(Error::new(ErrorKind::InvalidInput, message));
+    };
+    Ok(T::from_si(value))
 }

@@ -1,10 +1,12 @@
-//! Saving and streaming what monitors record.
+//! Saving and streaming what monitors record, and saving and loading variables.
 
 use std::path::Path;
 
 use super::Network;
+use crate::by_name::experiments::Variables;
 use crate::error::Result;
 use crate::handle::Monitor;
+use crate::io::DataFile;
 use crate::monitor::Recording;
 use crate::real::Real;
 
@@ -51,5 +53,43 @@ impl<R: Real> Network<R> {
         path: impl AsRef<Path>,
     ) -> Result<()> {
         self.inner.stream(monitor, path)
+    }
+
+    /// Writes some variables to a `.npz` or `.csv` file, with a row for each neuron or synapse.
+    /// Synapses also get their pairs and delays. Needs the feature `io`.
+    ///
+    /// ```
+    /// # use neuron_runtime::{Variables, io::DataFile, prelude::*};
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("weights.npz");
+    /// synapse_model! { struct Contact { equations: { w : 1; }, } }
+    ///
+    /// let mut net = Network::<f64>::builder().build()?;
+    /// let cells = net.add_spike_source(9, [])?;
+    /// let trained = net.connect(cells, cells, Contact::new(), &Connect::in_degree(2))?;
+    /// net.set(trained, Contact::w, Uniform::new(0.0, 1.0))?;
+    /// net.save_variables(&Variables::of(trained, Contact::w), &path)?;
+    ///
+    /// let (mut test, file) = (Network::<f64>::builder().build()?, DataFile::open(&path)?);
+    /// let cells = test.add_spike_source(9, [])?;
+    /// let fixed = test.connect(cells, cells, Contact::new(), &file.rule()?)?;
+    /// test.load_variables(&Variables::all(fixed), &file)?;
+    /// assert_eq!(test.read(fixed, Contact::w)?, net.read(trained, Contact::w)?);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`save`](Self::save), and if a variable is not stored.
+    pub fn save_variables(&self, variables: &Variables, path: impl AsRef<Path>) -> Result<()> {
+        self.inner.save_variables(variables, path)
+    }
+
+    /// Sets variables from the columns of the same names. Neurons take the rows in turn, and
+    /// synapses those with their pairs. A column without a unit is in SI units.
+    ///
+    /// # Errors
+    /// If a column is missing or has another unit, or the rows are not those of these members.
+    pub fn load_variables(&mut self, variables: &Variables, file: &DataFile) -> Result<()> {
+        self.inner.load_variables(variables, file)
     }
 }

@@ -4,7 +4,7 @@ use super::Network;
 use crate::by_name::PoissonDrive;
 use crate::error::Result;
 use crate::handle::{Drive, Population};
-use crate::model::names::Variable;
+use crate::model::names::StoredVariable;
 use crate::model::{NeuronModel, SpikeSource};
 use crate::real::Real;
 use crate::units::{Time, Value};
@@ -69,12 +69,12 @@ impl<R: Real> Network<R> {
     pub fn drive<M: NeuronModel, T: Value>(
         &mut self,
         neurons: Population<M>,
-        variable: Variable<M, T>,
+        variable: impl StoredVariable<M, T>,
         drive: PoissonDrive<T>,
     ) -> Result<Drive<T>> {
         let drive = self
             .inner
-            .drive(neurons.untyped(), variable.name(), drive)?;
+            .drive(neurons.untyped(), variable.__variable().name(), drive)?;
         Ok(Drive::new(drive.0))
     }
 

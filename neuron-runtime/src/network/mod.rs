@@ -4,6 +4,7 @@
 mod access;
 mod builder;
 mod checkpoint;
+mod experiments;
 #[cfg(feature = "io")]
 mod files;
 mod input;

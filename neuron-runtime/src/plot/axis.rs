@@ -17,6 +17,9 @@ pub(super) struct Axis {
     scale: f64,
     /// Whether the values are counts or indices.
     whole: bool,
+    /// Whether the values fall from the bottom to the top, as the rows of a matrix do.
+    is_reversed: bool,
+    has_ticks: bool,
 }
 
 /// The least and the greatest of the finite values.
@@ -53,6 +56,8 @@ impl Axis {
             unit,
             scale,
             whole: false,
+            is_reversed: false,
+            has_ticks: true,
         }
     }
 
@@ -62,6 +67,32 @@ impl Axis {
             whole: true,
             ..Self::new(name, Some((low, high)), "1")
         }
+    }
+
+    /// An axis for so many neurons.
+    pub(super) fn indices(name: &str, count: usize) -> Self {
+        Self::whole(name, -0.5, count.max(1) as f64 - 0.5)
+    }
+
+    pub(super) fn reversed(self) -> Self {
+        Self {
+            is_reversed: true,
+            ..self
+        }
+    }
+
+    /// The axis with neither ticks nor a label.
+    pub(super) fn bare(self) -> Self {
+        Self {
+            has_ticks: false,
+            name: String::new(),
+            unit: String::new(),
+            ..self
+        }
+    }
+
+    pub(super) fn ends(&self) -> (f64, f64) {
+        (self.low, self.high)
     }
 
     /// The axis with room at both ends, so that curves do not touch the frame.
@@ -75,7 +106,12 @@ impl Axis {
     }
 
     pub(super) fn fraction(&self, value: f64) -> f64 {
-        ((value - self.low) / (self.high - self.low)).clamp(0.0, 1.0)
+        let fraction = ((value - self.low) / (self.high - self.low)).clamp(0.0, 1.0);
+        if self.is_reversed {
+            1.0 - fraction
+        } else {
+            fraction
+        }
     }
 
     pub(super) fn value_at(&self, fraction: f64) -> f64 {
@@ -106,7 +142,7 @@ impl Axis {
         let is_extreme = spacing < 1e-4 || low.abs().max(high.abs()) >= 1e7;
         let multiples = (0..2 * TICKS as u32).map(move |k| first + f64::from(k));
         multiples
-            .take_while(move |&k| k <= last && k.is_finite())
+            .take_while(move |&k| k <= last && k.is_finite() && self.has_ticks)
             .map(move |k| {
                 let value = tidy(k * spacing) + 0.0;
                 let text = if is_extreme && value != 0.0 {

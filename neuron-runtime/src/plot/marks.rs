@@ -10,8 +10,20 @@ use super::axis::Axis;
 pub(super) const WIDTH: usize = 720;
 pub(super) const HEIGHT: usize = 320;
 
+/// From Okabe and Ito's palette, which people with colour blindness can tell apart.
+pub(super) const COLOURS: [[u8; 3]; 7] = [
+    [0x00, 0x72, 0xB2],
+    [0xD5, 0x5E, 0x00],
+    [0x00, 0x9E, 0x73],
+    [0xCC, 0x79, 0xA7],
+    [0xE6, 0x9F, 0x00],
+    [0x56, 0xB4, 0xE9],
+    [0x00, 0x00, 0x00],
+];
+pub(super) const INK: [u8; 3] = [0x14, 0x21, 0x3D];
+
 /// A raster with more spikes than this is drawn as an image.
-const MOST_STROKES: usize = 10_000;
+pub(super) const MOST_STROKES: usize = 10_000;
 
 /// Data in the coordinates of the frame.
 #[derive(Clone, Debug)]
@@ -20,12 +32,16 @@ pub(super) enum Mark {
     Curve { path: String, name: String },
     /// A path of round dots.
     Dots(String),
-    /// A path of short upright strokes.
-    Strokes(String),
+    /// A path of short upright strokes, and their colour.
+    Strokes(String, [u8; 3]),
     /// A path of filled bars.
     Bars(String),
     /// The `data:` address of an image that fills the frame.
     Image(String),
+    /// An entry of the legend.
+    Key(String, [u8; 3]),
+    /// A bar beside the frame that tells which colour is which value, with its image.
+    Scale(Axis, String),
 }
 
 /// The two axes of a plot.
@@ -33,13 +49,14 @@ pub(super) enum Mark {
 pub(super) struct Frame {
     pub x: Axis,
     pub y: Axis,
+    pub height: usize,
 }
 
 impl Frame {
     fn place(&self, (x, y): (f64, f64)) -> (f64, f64) {
         (
             self.x.fraction(x) * WIDTH as f64,
-            (1.0 - self.y.fraction(y)) * HEIGHT as f64,
+            (1.0 - self.y.fraction(y)) * self.height as f64,
         )
     }
 
@@ -96,23 +113,26 @@ impl Frame {
         Mark::Bars(bars.collect())
     }
 
-    /// A mark for each time and neuron in `spikes`, of a population of `neurons`.
+    /// A mark for each time and row in `spikes`, in a frame of so many rows. If they are dense, they
+    /// become shades of the ink.
     pub(super) fn raster(
         &self,
-        spikes: impl Iterator<Item = (f64, f64)> + Clone,
+        spikes: impl Iterator<Item = (f64, f64)>,
         neurons: usize,
+        ink: [u8; 3],
+        is_dense: bool,
     ) -> Mark {
-        let stroke = 0.8 * HEIGHT as f64 / neurons.max(1) as f64;
-        let is_dense = spikes.clone().nth(MOST_STROKES).is_some();
+        let stroke = 0.8 * self.height as f64 / neurons.max(1) as f64;
         let places = spikes.map(|spike| self.place(spike));
         if is_dense {
-            return Mark::Image(data_address(&shades(&density(places, stroke))));
+            return Mark::Image(shaded(&shades(&density(places, stroke, self.height)), ink));
         }
         let stroke = stroke.max(2.5);
         Mark::Strokes(
             places
                 .map(|(x, y)| format!("M{x:.1} {:.1}v{stroke:.1}", y - stroke / 2.0))
                 .collect(),
+            ink,
         )
     }
 }
@@ -122,10 +142,10 @@ fn is_finite((x, y): (f64, f64)) -> bool {
 }
 
 /// How many strokes of this height cover each pixel.
-fn density(places: impl Iterator<Item = (f64, f64)>, stroke: f64) -> Vec<u32> {
-    let mut counts = vec![0_u32; WIDTH * HEIGHT];
+fn density(places: impl Iterator<Item = (f64, f64)>, stroke: f64, height: usize) -> Vec<u32> {
+    let mut counts = vec![0_u32; WIDTH * height];
     let reach = (stroke - 1.0).max(0.0) / 2.0;
-    let row = |y: f64| (y as usize).min(HEIGHT - 1);
+    let row = |y: f64| (y as usize).min(height - 1);
     for (x, y) in places {
         for row in row(y - reach)..=row(y + reach) {
             let count = &mut counts[row * WIDTH + (x as usize).min(WIDTH - 1)];
@@ -156,19 +176,32 @@ fn shades(counts: &[u32]) -> Vec<u8> {
         .collect()
 }
 
-fn data_address(shades: &[u8]) -> String {
-    let blend =
-        |shade: u32| [0x14, 0x21, 0x3D].map(|ink: u32| (255 - (255 - ink) * shade / 15) as u8);
+/// An image of the shades of an ink, through which other images show.
+fn shaded(shades: &[u8], ink: [u8; 3]) -> String {
+    let size = [WIDTH, 2 * shades.len() / WIDTH];
+    let opacities = (0..16).map(|shade| 17 * shade).collect();
+    image(size, png::BitDepth::Four, ink.repeat(16), opacities, shades)
+}
+
+/// The `data:` address of an image whose pixels are entries of a palette.
+pub(super) fn image(
+    [width, height]: [usize; 2],
+    depth: png::BitDepth,
+    palette: Vec<u8>,
+    opacities: Vec<u8>,
+    pixels: &[u8],
+) -> String {
     let mut image = Vec::new();
-    let mut encoder = png::Encoder::new(&mut image, WIDTH as u32, HEIGHT as u32);
+    let mut encoder = png::Encoder::new(&mut image, width as u32, height as u32);
     encoder.set_color(png::ColorType::Indexed);
-    encoder.set_depth(png::BitDepth::Four);
+    encoder.set_depth(depth);
     encoder.set_filter(png::Filter::NoFilter);
-    encoder.set_palette((0..16).flat_map(blend).collect::<Vec<u8>>());
+    encoder.set_palette(palette);
+    encoder.set_trns(opacities);
     let written = encoder
         .write_header()
-        .and_then(|mut writer| writer.write_image_data(shades));
-    written.expect("an image of a fixed size is written to memory");
+        .and_then(|mut writer| writer.write_image_data(pixels));
+    written.expect("an image that is not empty is written to memory");
     format!(
         "data:image/png;base64,{}",
         base64::engine::general_purpose::STANDARD.encode(image)

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::axis::{Axis, extent};
-use super::marks::{Frame, Mark};
+use super::marks::{COLOURS, Frame, HEIGHT, INK, MOST_STROKES, Mark};
+use super::weights::Weights;
 use crate::error::{Result, ensure};
 use crate::model::Cadence;
 use crate::monitor::Watch;
@@ -19,7 +20,8 @@ const MOST_DOTS: usize = 60;
 
 #[derive(Clone)]
 pub(super) enum Subject<'a> {
-    Raster(&'a SpikeMonitor),
+    /// Populations from the bottom up, with their names.
+    Raster(Vec<(String, &'a SpikeMonitor)>),
     Traces(&'a StateMonitor),
     Rate(&'a RateMonitor, Vec<Frequency>),
     Histogram {
@@ -32,6 +34,9 @@ pub(super) enum Subject<'a> {
         points: Vec<(f64, f64)>,
         units: [String; 2],
     },
+    Matrix(Weights<'a>),
+    /// With the width of a field.
+    Fields(Weights<'a>, usize),
 }
 
 /// The part of a subject that the user asked to see.
@@ -39,9 +44,16 @@ pub(super) enum Subject<'a> {
 pub(super) struct View {
     pub times: Option<Range<f64>>,
     pub indices: Option<BTreeSet<usize>>,
+    /// The height of the frame, if it is one of several.
+    pub height: Option<usize>,
 }
 
 impl View {
+    pub(super) fn frame(&self, x: Axis, y: Axis) -> Frame {
+        let height = self.height.unwrap_or(HEIGHT);
+        Frame { x, y, height }
+    }
+
     fn shows_time(&self, time: f64) -> bool {
         self.times
             .as_ref()
@@ -66,10 +78,13 @@ impl View {
     }
 
     fn check(&self, subject: &Subject<'_>) -> Result<()> {
-        let has_indices = matches!(subject, Subject::Raster(_) | Subject::Traces(_));
+        let has_indices = matches!(
+            subject,
+            Subject::Raster(_) | Subject::Traces(_) | Subject::Fields(..)
+        );
         if let Some(Range { start, end }) = self.times {
             ensure!(
-                has_indices || matches!(subject, Subject::Rate(..)),
+                subject.has_times(),
                 "this plot has no times to choose with `during`"
             );
             ensure!(
@@ -86,6 +101,10 @@ impl View {
 }
 
 impl Subject<'_> {
+    pub(super) fn has_times(&self) -> bool {
+        matches!(self, Self::Raster(_) | Self::Traces(_) | Self::Rate(..))
+    }
+
     pub(super) fn histogram(name: &str, unit: &str, object: Object, values: &[f64]) -> Self {
         let x = Axis::new(name, extent(values.iter().copied()), unit);
         // An odd number, so that values which are all equal get a bar around them.
@@ -123,14 +142,13 @@ impl Subject<'_> {
                 counts,
             } => {
                 let tallest = counts.iter().copied().fold(1, u64::max);
-                let frame = Frame {
-                    x: x.clone(),
-                    y: Axis::whole(counted, 0.0, tallest as f64 * 1.05),
-                };
+                let frame = view.frame(x.clone(), Axis::whole(counted, 0.0, tallest as f64 * 1.05));
                 let bars = frame.bars(edges, counts);
                 (frame, vec![bars])
             }
-            Self::Curve { points, units } => curve(points, units),
+            Self::Curve { points, units } => curve(points, units, view),
+            Self::Matrix(weights) => weights.matrix(view),
+            Self::Fields(weights, width) => weights.fields(*width, view)?,
         })
     }
 }
@@ -160,30 +178,53 @@ fn with_gaps(
         })
 }
 
-fn raster(spikes: &SpikeMonitor, view: &View) -> (Frame, Vec<Mark>) {
-    let all = spikes.watch.neurons.len();
-    let rows = view
-        .indices
-        .as_ref()
+/// The neurons of a monitor that get a row.
+fn rows_of(spikes: &SpikeMonitor, view: &View) -> Range<usize> {
+    let all = spikes.watch.neurons.span.len();
+    let chosen = view.indices.as_ref();
+    chosen
         .and_then(|rows| Some(all.min(*rows.first()?)..all.min(rows.last()?.saturating_add(1))))
-        .unwrap_or(0..all);
-    let lowest = rows.start as f64 - 0.5;
-    let y = Axis::whole("Neuron", lowest, lowest + rows.len().max(1) as f64);
-    let frame = Frame {
-        x: view.time_axis(recorded_times(&spikes.watch)),
-        y,
-    };
-    let points = spikes
-        .steps()
-        .iter()
-        .zip(spikes.neurons())
-        .filter_map(|(&step, &neuron)| {
-            let time = step as f64 * spikes.watch.dt;
-            (view.shows_time(time) && view.shows_index(neuron as usize))
-                .then_some((time, f64::from(neuron)))
-        });
-    let mark = frame.raster(points, rows.len());
-    (frame, vec![mark])
+        .unwrap_or(0..all)
+}
+
+fn raster(populations: &[(String, &SpikeMonitor)], view: &View) -> (Frame, Vec<Mark>) {
+    let monitors = || populations.iter().map(|population| population.1);
+    let rows: usize = monitors().map(|it| rows_of(it, view).len()).sum();
+    let mut next = monitors().next().map_or(0, |it| rows_of(it, view).start) as f64;
+    let recorded = monitors().filter_map(|it| recorded_times(&it.watch));
+    let frame = view.frame(
+        view.time_axis(extent(recorded.flat_map(<[f64; 2]>::from))),
+        Axis::whole("Neuron", next - 0.5, next - 0.5 + rows.max(1) as f64),
+    );
+    let is_dense = monitors()
+        .flat_map(|it| shown_spikes(it, view))
+        .nth(MOST_STROKES)
+        .is_some();
+    let mut marks = Vec::new();
+    for ((name, spikes), colour) in populations.iter().zip(COLOURS.into_iter().cycle()) {
+        let (own, ink) = (
+            rows_of(spikes, view),
+            if name.is_empty() { INK } else { colour },
+        );
+        let points = shown_spikes(spikes, view)
+            .map(|(time, neuron)| (time, next + neuron - own.start as f64));
+        marks.push(frame.raster(points, rows, ink, is_dense));
+        // The legend is in the order of the rows.
+        marks.splice(
+            ..0,
+            (!name.is_empty()).then(|| Mark::Key(name.clone(), ink)),
+        );
+        next += own.len() as f64;
+    }
+    (frame, marks)
+}
+
+fn shown_spikes(spikes: &SpikeMonitor, view: &View) -> impl Iterator<Item = (f64, f64)> {
+    (spikes.steps().iter().zip(spikes.neurons())).filter_map(|(&step, &neuron)| {
+        let time = step as f64 * spikes.watch.dt;
+        (view.shows_time(time) && view.shows_index(neuron as usize))
+            .then_some((time, f64::from(neuron)))
+    })
 }
 
 fn traces(states: &StateMonitor, view: &View) -> (Frame, Vec<Mark>) {
@@ -206,10 +247,7 @@ fn traces(states: &StateMonitor, view: &View) -> (Frame, Vec<Mark>) {
         .flat_map(|(place, _)| points(place))
         .map(|(_, value)| value);
     let y = Axis::new(states.name(), extent(values), states.unit()).padded();
-    let frame = Frame {
-        x: view.time_axis(extent(times())),
-        y,
-    };
+    let frame = view.frame(view.time_axis(extent(times())), y);
     let member = if matches!(states.object, Object::Population(_)) {
         "neuron"
     } else {
@@ -235,18 +273,15 @@ fn rate(monitor: &RateMonitor, rates: &[Frequency], view: &View) -> (Frame, Vec<
         (highest > 0.0).then_some((0.0, 1.05 * highest)),
         "hertz",
     );
-    let frame = Frame {
-        x: view.time_axis(recorded_times(&monitor.watch)),
-        y,
-    };
+    let frame = view.frame(view.time_axis(recorded_times(&monitor.watch)), y);
     let curve = frame.curve(String::new(), points());
     (frame, vec![curve])
 }
 
-fn curve(points: &[(f64, f64)], [x_unit, y_unit]: &[String; 2]) -> (Frame, Vec<Mark>) {
+fn curve(points: &[(f64, f64)], [x_unit, y_unit]: &[String; 2], view: &View) -> (Frame, Vec<Mark>) {
     let x = Axis::new("x", extent(points.iter().map(|point| point.0)), x_unit).padded();
     let y = Axis::new("y", extent(points.iter().map(|point| point.1)), y_unit).padded();
-    let frame = Frame { x, y };
+    let frame = view.frame(x, y);
     let mut marks = vec![frame.curve(String::new(), points.iter().copied())];
     marks.extend((points.len() <= MOST_DOTS).then(|| frame.dots(points.iter().copied())));
     (frame, marks)

@@ -14,7 +14,6 @@ mod changeover;
 mod ranks;
 mod run;
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use neuron_contract::{Role, TableData};
@@ -32,7 +31,7 @@ use crate::profile::Stopwatch;
 use crate::schedule::Schedule;
 use crate::state::{DriveState, Object, State};
 use crate::threads::Team;
-use crate::values::Source;
+use crate::values::{Source, Subset};
 
 pub(crate) struct Simulation {
     state: State,
@@ -147,6 +146,11 @@ impl Simulation {
         &mut self.state.drives[drive]
     }
 
+    /// Notes that an object's next random key has been used.
+    pub(crate) fn use_key(&mut self, object: Object) {
+        self.state.instance_mut(object).keys_used += 1;
+    }
+
     pub(crate) fn name_mut(&mut self, object: Object) -> &mut String {
         &mut self.state.instance_mut(object).name
     }
@@ -154,7 +158,7 @@ impl Simulation {
     /// Sets a stored variable of some neurons, or of all synapses of a projection.
     pub(crate) fn set(
         &mut self,
-        (object, members): (Object, Range<u32>),
+        (object, members): (Object, &Subset),
         column: usize,
         source: &Source<'_>,
     ) -> Result<()> {

@@ -1,6 +1,7 @@
 //! Poisson input to a population.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use neuron_lanes::bulk::CountTable;
 
@@ -11,7 +12,8 @@ use crate::model::Clock;
 #[derive(Clone, Debug)]
 pub(crate) struct DriveState {
     pub(crate) population: usize,
-    pub(crate) neurons: Range<u32>,
+    /// Ascending, with gaps between them.
+    pub(crate) neurons: Arc<[Range<u32>]>,
     pub(crate) column: usize,
     pub(crate) inputs: u64,
     /// The chance that one input fires in one step.

@@ -1,7 +1,6 @@
 //! Gives values to the variables of neurons, and lends them out.
 
 use std::borrow::Cow;
-use std::ops::Range;
 
 use neuron_contract::{Kind, Role};
 
@@ -9,13 +8,13 @@ use super::Neurons;
 use crate::column::{Column, Format};
 use crate::error::{Error, ErrorKind, Result};
 use crate::memory::try_zeros;
-use crate::values::{Source, first_misfit};
+use crate::values::{Source, Subset, first_misfit};
 
 impl Neurons {
     /// Sets a variable of some neurons at a step, and works out anew what follows from it.
     pub(crate) fn set(
         &mut self,
-        neurons: Range<u32>,
+        neurons: &Subset,
         column: usize,
         source: &Source<'_>,
         step: u64,
@@ -34,14 +33,15 @@ impl Neurons {
                 source.fill_neurons(
                     instance.setup.isa,
                     instance.fresh_key(),
-                    neurons.start,
+                    neurons,
                     &mut values,
                 )?;
                 values.into()
             }
         };
-        if let Some((neuron, fault)) = first_misfit(format, &values, instance.setup.allows_nan) {
-            let value = Some(values[neuron]).filter(|value| !value.is_nan());
+        if let Some((place, fault)) = first_misfit(format, &values, instance.setup.allows_nan) {
+            let neuron = neurons.index(place);
+            let value = Some(values[place]).filter(|value| !value.is_nan());
             let value = value.map_or(String::new(), |value| format!("{value:e} "));
             let message = format!("the value {value}for `{name}` of neuron {neuron} is {fault}");
             return Err(Error::new(ErrorKind::InvalidInput, message));
@@ -49,21 +49,26 @@ impl Neurons {
         if role == Role::LastSpike {
             (values.to_mut().iter_mut()).for_each(|time| *time = instance.clock.in_steps(*time));
         }
-        self.accept_infinities(column, neurons.start as usize, values.iter().copied())?;
+        self.accept_infinities(column, neurons.members(), values.iter().copied())?;
         self.instance.keys_used += u64::from(source.draws());
         self.forget_lent_copies();
-        self.columns[column].write(neurons.start as usize, &values);
+        match neurons.listed {
+            None => self.columns[column].write(neurons.span.start as usize, &values),
+            Some(_) => (neurons.members().zip(values.iter())).for_each(|(neuron, &value)| {
+                self.columns[column].view().set(neuron as usize, value)
+            }),
+        }
         if role == Role::Constant {
             self.derive(step);
         }
         Ok(())
     }
 
-    /// Notes which of the values that these neurons get from `first` on are infinite on purpose.
+    /// Notes which of the values that these neurons get are infinite on purpose.
     fn accept_infinities(
         &mut self,
         column: usize,
-        first: usize,
+        neurons: impl Iterator<Item = u32>,
         values: impl Iterator<Item = f64> + Clone,
     ) -> Result<()> {
         let mask = &mut self.given_infinity[column];
@@ -72,8 +77,8 @@ impl Neurons {
             self.instance.given_infinity[column] = true;
         }
         if let Some(mask) = mask {
-            for (value, neuron) in values.zip(first..) {
-                mask.view().set(neuron, value.is_infinite().into());
+            for (value, neuron) in values.zip(neurons) {
+                mask.view().set(neuron as usize, value.is_infinite().into());
             }
         }
         Ok(())
@@ -86,7 +91,7 @@ impl Neurons {
         let specs = definition.spec().columns.iter().zip(&columns).enumerate();
         let outcome = (specs.filter(|(_, (spec, _))| spec.is_real_variable())).try_for_each(
             |(index, (_, column))| {
-                self.accept_infinities(index, 0, (0..len).map(|neuron| column.get(neuron)))
+                self.accept_infinities(index, 0.., (0..len).map(|neuron| column.get(neuron)))
             },
         );
         self.columns = columns;

@@ -28,7 +28,7 @@ impl SpikeMonitor {
         let mut counts = vec![0; self.watch.neurons.len()];
         self.neurons()
             .iter()
-            .for_each(|&neuron| counts[neuron as usize] += 1);
+            .for_each(|&neuron| counts[self.watch.place(neuron)] += 1);
         counts
     }
 
@@ -112,7 +112,7 @@ impl SpikeMonitor {
     fn steps_by_neuron(&self) -> Vec<Vec<u64>> {
         let mut trains: Vec<_> = self.counts().into_iter().map(Vec::with_capacity).collect();
         for (&neuron, &step) in self.neurons().iter().zip(self.steps()) {
-            trains[neuron as usize].push(step);
+            trains[self.watch.place(neuron)].push(step);
         }
         trains
     }

@@ -27,6 +27,7 @@
 #![allow(non_upper_case_globals)]
 
 mod exponent;
+mod mistakes;
 mod quantity;
 pub(crate) mod text;
 mod value;

@@ -124,6 +124,43 @@ keeps_unit!(Sub::sub, SubAssign::sub_assign, Self, Self::to_si);
 keeps_unit!(Mul::mul, MulAssign::mul_assign, f64, f64::from);
 keeps_unit!(Div::div, DivAssign::div_assign, f64, f64::from);
 
+// `*=` and `/=` take no integers: programs rely on them to infer `f64`, as in `x *= text.parse()?`.
+impl<D> Mul<i32> for Quantity<D> {
+    type Output = Self;
+
+    fn mul(self, right: i32) -> Self {
+        self * f64::from(right)
+    }
+}
+
+impl<D> Div<i32> for Quantity<D> {
+    type Output = Self;
+
+    fn div(self, right: i32) -> Self {
+        self / f64::from(right)
+    }
+}
+
+/// `100 * ms`. A second type of integer here would leave the type of that literal open.
+impl<D> Mul<Quantity<D>> for i32 {
+    type Output = Quantity<D>;
+
+    fn mul(self, right: Quantity<D>) -> Quantity<D> {
+        f64::from(self) * right
+    }
+}
+
+impl<D: Computable> Div<Quantity<D>> for i32
+where
+    Quotient<Plain, D>: Value,
+{
+    type Output = Quotient<Plain, D>;
+
+    fn div(self, right: Quantity<D>) -> Self::Output {
+        f64::from(self) / right
+    }
+}
+
 impl<D> Mul<Quantity<D>> for f64 {
     type Output = Quantity<D>;
 

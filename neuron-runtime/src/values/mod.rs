@@ -2,12 +2,16 @@
 
 mod law;
 mod source;
+mod subset;
 
 use std::marker::PhantomData;
 
 use self::law::Law;
 pub use self::source::Members;
+#[cfg(feature = "text")]
+pub(crate) use self::source::ids_in_order;
 pub(crate) use self::source::{Function, List, Source, first_misfit};
+pub(crate) use self::subset::{NOWHERE, Subset};
 use crate::memory::try_collect;
 use crate::units::{Continuous, Value};
 
@@ -34,6 +38,7 @@ pub struct Values<T>(pub(crate) Source<'static>, PhantomData<T>);
     message = "`{Self}` does not give values of type `{T}`",
     label = "expected a `{T}`, a list of them or a distribution",
     note = "a value needs the unit of what it is for, as in `-60.0 * mV`",
+    note = "a plain real number needs its decimal point, as in `0.0`",
     note = "a closure goes to the method that ends in `_with`, such as `set_with`",
     note = "an expression in Brian2's text goes in the model's `initial:`"
 )]

@@ -4,9 +4,13 @@ use std::sync::Arc;
 
 use neuron_lanes::Isa;
 
+use super::Subset;
 use super::law::Law;
 use crate::column::Format;
 use crate::error::{Error, Result, ensure};
+
+/// Values are made this many at a time.
+const CHUNK: usize = 2048;
 
 /// Values in SI units, or the way to make them.
 #[derive(Clone)]
@@ -42,10 +46,10 @@ pub struct Members<'a> {
     /// The target of each synapse. For neurons these are zeros.
     pub j: &'a [i32],
     /// How many synapses before each join the same pair.
-    #[cfg_attr(not(feature = "text"), expect(dead_code, reason = "only text draws"))]
+    #[cfg_attr(not(feature = "text"), allow(dead_code, reason = "only text draws"))]
     pub(crate) twin: &'a [i32],
     /// The key of any random numbers.
-    #[cfg_attr(not(feature = "text"), expect(dead_code, reason = "only text draws"))]
+    #[cfg_attr(not(feature = "text"), allow(dead_code, reason = "only text draws"))]
     pub(crate) key: u64,
 }
 
@@ -97,29 +101,60 @@ impl<'a> Source<'a> {
         Ok(())
     }
 
-    /// The values for a slice of neurons that starts at the neuron `first`.
+    /// The values for some neurons.
     pub(crate) fn fill_neurons(
         &self,
         isa: Isa,
         key: u64,
-        first: u32,
+        neurons: &Subset,
         out: &mut [f64],
     ) -> Result<()> {
-        const CHUNK: usize = 2048;
         // A neuron's draw does not depend on the slice, but code counts from the slice's start.
-        let first = if matches!(self, Self::Random(_)) {
-            first
-        } else {
-            0
+        let first = match self {
+            Self::Random(_) => neurons.span.start,
+            _ => 0,
         };
-        let zeros = [0; CHUNK];
-        for (out, first) in out.chunks_mut(CHUNK).zip((first as i32..).step_by(CHUNK)) {
-            let (ids, zeros): (Vec<_>, _) =
-                ((first..).take(out.len()).collect(), &zeros[..out.len()]);
-            self.fill(isa, key, [&ids, zeros, zeros], out)?;
+        let mut ids = neurons.indices().map(|index| (first + index) as i32);
+        for out in out.chunks_mut(CHUNK) {
+            let (ids, zeros) = (Vec::from_iter(ids.by_ref().take(out.len())), [0; CHUNK]);
+            self.fill(
+                isa,
+                key,
+                [&ids, &zeros[..out.len()], &zeros[..out.len()]],
+                out,
+            )?;
         }
         Ok(())
     }
+
+    /// The values for some synapses of a projection that has these pairs.
+    pub(crate) fn fill_synapses(
+        &self,
+        isa: Isa,
+        key: u64,
+        (synapses, pairs): (&Subset, &[(usize, usize)]),
+        out: &mut [f64],
+    ) -> Result<()> {
+        let mut positions = synapses.indices();
+        for out in out.chunks_mut(CHUNK) {
+            let [i, j, twin] = ids_in_order(pairs, positions.by_ref().take(out.len()));
+            self.fill(isa, key, [&i, &j, &twin], out)?;
+        }
+        Ok(())
+    }
+}
+
+/// `i`, `j` and the twin number of the synapses at some positions of a projection.
+pub(crate) fn ids_in_order(
+    pairs: &[(usize, usize)],
+    positions: impl Iterator<Item = u32>,
+) -> [Vec<i32>; 3] {
+    let ids = positions.map(|position| {
+        let (i, j) = pairs[position as usize];
+        // The position tells apart the synapses of one pair, whose draws must differ.
+        (i as i32, j as i32, (position % (1 << 20)) as i32)
+    });
+    ids.collect::<(Vec<_>, Vec<_>, Vec<_>)>().into()
 }
 
 /// The first of some values that a column of this format cannot hold, and what is wrong with it.

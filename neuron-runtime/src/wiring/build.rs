@@ -52,8 +52,8 @@ impl Synapses {
         }
         let generator = Generator::new(
             connect,
-            &self.pre,
-            &self.post,
+            [&self.pre, &self.post],
+            &[],
             self.instance.setup.isa,
             self.instance.fresh_key(),
         );

@@ -17,7 +17,7 @@ use crate::limits::MAX_SYNAPSES;
 use crate::memory::{Grow, too_large, try_collect, try_with_capacity, try_zeros};
 use crate::state::End;
 use crate::threads::Team;
-use crate::values::Source;
+use crate::values::{NOWHERE, Source};
 
 /// A closure is asked about this many pairs at a time.
 const BLOCK: usize = 512;
@@ -34,6 +34,8 @@ pub(super) struct Generator<'a> {
     post: Range<u32>,
     /// Whether a neuron has to be kept from connecting to itself.
     avoid_self: bool,
+    /// Where the two ends are numbered apart, each neuron's number at the other end, or `NOWHERE`.
+    aliases: &'a [u32],
     pub(super) repeats: bool,
     isa: Isa,
     key: u64,
@@ -46,8 +48,8 @@ pub(super) struct Generator<'a> {
 impl<'a> Generator<'a> {
     pub(super) fn new(
         connect: &'a Connect<'a>,
-        pre: &End,
-        post: &End,
+        [pre, post]: [&End; 2],
+        aliases: &'a [u32],
         isa: Isa,
         key: u64,
     ) -> Result<Self> {
@@ -66,6 +68,7 @@ impl<'a> Generator<'a> {
             pre: pre.neurons.clone(),
             post: post.neurons.clone(),
             avoid_self: !connect.self_connections && pre.population == post.population,
+            aliases,
             repeats,
             isa,
             key,
@@ -82,7 +85,17 @@ impl<'a> Generator<'a> {
     /// How many neurons are at both ends and may not be joined to themselves.
     fn barred(&self) -> usize {
         let both = self.pre.start.max(self.post.start)..self.pre.end.min(self.post.end);
-        if self.avoid_self { both.len() } else { 0 }
+        let aliased = self.aliases.iter().filter(|&&it| it != NOWHERE).count() / 2;
+        if self.avoid_self {
+            both.len() + aliased
+        } else {
+            0
+        }
+    }
+
+    /// The number that a neuron has at the other end.
+    fn alias(&self, neuron: u32) -> u32 {
+        self.aliases.get(neuron as usize).copied().unwrap_or(neuron)
     }
 
     fn check(&mut self) -> Result<()> {
@@ -213,6 +226,7 @@ impl<'a> Generator<'a> {
 
     /// The position among `others` that `neuron` may not be joined to.
     fn own_place(&self, neuron: u32, others: &Range<u32>) -> Option<u32> {
+        let neuron = self.alias(neuron);
         (self.avoid_self && others.contains(&neuron)).then(|| neuron - others.start)
     }
 
@@ -310,7 +324,9 @@ impl<'a> Generator<'a> {
             }
         }
         if self.avoid_self
-            && let Some(found) = out[start..].iter().position(|&source| source == target)
+            && let Some(found) = out[start..]
+                .iter()
+                .position(|&source| source == self.alias(target))
         {
             out.remove(start + found);
         }
@@ -408,6 +424,6 @@ impl<'a> Generator<'a> {
             "the target of the pair ({i}, {j}) is out of range: there are {targets} targets"
         );
         let (source, target) = (self.pre.start + i as u32, self.post.start + j as u32);
-        Ok((!self.avoid_self || source != target).then_some((source, target)))
+        Ok((!self.avoid_self || source != self.alias(target)).then_some((source, target)))
     }
 }

@@ -4,6 +4,7 @@
 //! user sees, does not. Synapses from a list keep the list's order. Those from a rule are ordered
 //! by source, then target, then delay.
 
+mod among;
 mod bookkeeping;
 mod build;
 mod delays;

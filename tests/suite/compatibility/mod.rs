@@ -4,6 +4,7 @@
 //! breaks users' programs too.
 
 mod by_hand;
+mod experiments;
 mod files;
 mod network;
 mod types;

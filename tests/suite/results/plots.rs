@@ -124,3 +124,45 @@ fn a_choice_that_cannot_apply_is_refused() {
         "must end in .svg",
     );
 }
+
+#[test]
+fn populations_are_stacked_and_panels_share_their_times() {
+    let mut net = Network::<f64>::builder().build().unwrap();
+    let low = net.add_spike_source(1, [(0, 25 * ms)]).unwrap();
+    let high = net.add_spike_source(3, [(2, 60 * ms)]).unwrap();
+    let early = net.record_spikes(low).unwrap();
+    net.run(50 * ms).unwrap();
+    let late = net.record_spikes(high).unwrap();
+    net.run(50 * ms).unwrap();
+
+    let both = plot::rasters([("low", &net[early]), ("high", &net[late])]);
+    let svg = both.to_svg().unwrap();
+    for part in [
+        "\"M180.0 248.0v64.0\"",
+        "\"M432.0 8.0v64.0\"",
+        "low",
+        "high",
+    ] {
+        assert!(svg.contains(part), "no {part} in {svg}");
+    }
+    // Alone, the late monitor's axis would start at 50 ms.
+    let panels = plot::panels([plot::raster(&net[early]), plot::raster(&net[late])]);
+    assert!(panels.to_svg().unwrap().contains("\"M432.0 "));
+}
+
+#[test]
+fn fields_need_a_width_that_fits_and_panels_need_times() {
+    let matrix = neuron_runtime::Matrix::dense([[1 * mV, 2 * mV]; 6]).unwrap();
+    for picture in [plot::matrix(&matrix), plot::receptive_fields(&matrix, 3)] {
+        let svg = picture.to_svg().unwrap();
+        assert!(
+            svg.contains("data:image/png") && svg.contains("mV"),
+            "{svg}"
+        );
+        assert!(plot::panels([picture]).to_svg().is_err());
+    }
+    for width in [0, 4] {
+        let error = plot::receptive_fields(&matrix, width).to_svg().unwrap_err();
+        assert!(error.to_string().contains("do not make a picture"));
+    }
+}

@@ -174,7 +174,7 @@ fn constructor(model: &Model, shape: &Shape) -> TokenStream {
     let types = model.ports.iter().map(|port| {
         let (side, ty) = (shape.side(port.side), value_type(port.ty, port.dimension));
         match port.written {
-            true => quote!(__p::Variable<#side, #ty>),
+            true => quote!(impl __p::StoredVariable<#side, #ty>),
             false => quote!(impl __p::Readable<#side, #ty>),
         }
     });

@@ -13,11 +13,12 @@ use crate::by_name::model_text::mistakes_error;
 use crate::by_name::values::wrong_unit;
 use crate::by_name::{AnyGroup, AnyNetwork};
 use crate::error::Result;
+use crate::handle::Projection;
 use crate::memory::try_zeros;
 use crate::model::Instance;
 use crate::model::lookup::same_unit;
 use crate::state::{End, Object, Synapses};
-use crate::values::{Function, List, Members, Source};
+use crate::values::{Function, List, Members, Source, ids_in_order};
 
 /// Synapses that read their own variables are evaluated this many at a time.
 const BLOCK: usize = 2048;
@@ -30,6 +31,8 @@ enum Origin {
     Neurons(End, Binding, Side),
     /// A value of the synapses of this projection.
     Synapses(usize, Binding),
+    /// Its sum over the synapses of each source or target.
+    Sum(usize, Binding, Side),
 }
 
 struct InReach {
@@ -166,6 +169,13 @@ impl AnyNetwork {
         let is_own = |name: &str| synapses.instance.spec().names().any(|own| own.0 == name);
         let plain = self.of_neurons(&synapses.post, Side::Post, "").into_iter();
         names.extend(plain.filter(|it| !is_own(&it.name)));
+        for (suffix, side) in [("_incoming", Side::Post), ("_outgoing", Side::Pre)] {
+            let sum = |binding| Some(Origin::Sum(projection?, binding, side));
+            let sums = names_of(&synapses.instance, suffix, sum).into_iter();
+            names.extend(
+                sums.filter(|it| matches!(it.origin, Origin::Sum(..)) && it.kind != Kind::Bool),
+            );
+        }
         let mut seen = HashSet::new();
         names.retain(|it| seen.insert(it.name.clone()));
         names
@@ -187,6 +197,11 @@ impl AnyNetwork {
             ),
             Origin::Synapses(index, binding) => {
                 Input::BySynapse(read(Object::Projection(index), 0..0, binding)?)
+            }
+            Origin::Sum(index, binding, side) => {
+                let values = read(Object::Projection(index), 0..0, binding)?;
+                let ends = self.ends_of(Projection::new(self.id(index)), side)?;
+                Input::BySide(ends.sums(&values)?, side)
             }
         })
     }
@@ -258,15 +273,7 @@ impl Evaluator {
         let mut values = try_zeros(pairs.len(), "values of synapses")?;
         for (out, first) in values.chunks_mut(BLOCK).zip((0..).step_by(BLOCK)) {
             let synapses = first..first + out.len();
-            let (i, j): (Vec<_>, Vec<_>) = pairs[synapses.clone()]
-                .iter()
-                .map(|&(i, j)| (i as i32, j as i32))
-                .unzip();
-            // The position tells apart the synapses of one pair, whose draws must differ.
-            let twin: Vec<_> = synapses
-                .clone()
-                .map(|position| (position % (1 << 20)) as i32)
-                .collect();
+            let [i, j, twin] = ids_in_order(pairs, synapses.start as u32..synapses.end as u32);
             self.fill(
                 Members {
                     i: &i,

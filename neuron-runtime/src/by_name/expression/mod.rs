@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 
 use super::values::{DELAY, PROBABILITY};
-use super::{AnyGroup, AnyNetwork};
+use super::{AnyGroup, AnyNetwork, AnyValues};
 use crate::error::Result;
 use crate::state::Synapses;
 use crate::units::{Time, Value};
-use crate::values::Source;
+use crate::values::{List, Source};
 use crate::wiring::{Connect, Rule};
 
 #[cfg(feature = "text")]
@@ -44,6 +44,27 @@ impl AnyNetwork {
             Source::Refused(error) => Err(error),
             source => Ok(source),
         }
+    }
+
+    /// The same for the members of a group, which may be a selection.
+    pub(super) fn resolve_for<'a>(
+        &self,
+        group: AnyGroup,
+        values: AnyValues<'a>,
+        what: &str,
+        unit: [f64; 7],
+    ) -> Result<Source<'a>> {
+        let (source, subject) = (values.into_source(what, unit), self.parent(group)?);
+        let is_text = matches!(source, Source::Text(_));
+        Ok(
+            match self.resolve(source, Subject::Group(subject), what, unit)? {
+                Source::List(List { values, drew }) if is_text => {
+                    let values = self.subset(group)?.1.pick(values)?;
+                    Source::List(List { values, drew })
+                }
+                source => source,
+            },
+        )
     }
 
     /// A rule for these synapses, with its expressions made into code.

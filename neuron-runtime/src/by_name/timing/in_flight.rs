@@ -49,13 +49,10 @@ impl AnyNetwork {
             true => Some(state.step),
             false => clock.previous(state.step),
         };
-        let events = step.map_or(&[][..], |it| {
-            state.history[watch.channel].among(it, &watch.neurons)
-        });
-        try_collect(
-            events.iter().map(|it| (it - watch.neurons.start) as usize),
-            "events",
-        )
+        let events = step
+            .into_iter()
+            .flat_map(|it| watch.events(&state.history, it));
+        try_collect(events.map(|index| index as usize), "events")
     }
 
     /// As [`Network::spikes_in_flight`](crate::Network::spikes_in_flight).

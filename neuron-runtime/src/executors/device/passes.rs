@@ -1,5 +1,7 @@
 //! Turns the actions of a step into passes.
 
+use std::ops::Range;
+
 use neuron_contract::{Binding, KernelId, Precision, Role};
 
 use super::describe::{Describer, Subject, only_if};
@@ -321,10 +323,9 @@ impl<'a> Passes<'a> {
             self.describer.gate(&neuron, Binding::Column(input.column)),
             drive,
         );
-        self.locals[input.population].body.push(Statement::If(
-            Value::Within(input.neurons.clone()),
-            vec![drive],
-        ));
+        let within =
+            |run: &Range<u32>| Statement::If(Value::Within(run.clone()), vec![drive.clone()]);
+        (self.locals[input.population].body).extend(input.neurons.iter().map(within));
     }
 
     /// Gives a flag that is set at the end of a batch if a `watched` column is not finite.

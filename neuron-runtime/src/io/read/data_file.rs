@@ -1,11 +1,13 @@
 //! A file of numbers, and access to its columns.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::path::Path;
 
 use super::number::{DecimalMark, Number, is_number};
-use super::{Cells, Column, Contents, Fault, Header, excerpt, format};
+use super::{Cells, Column, Contents, Header, ReadOptions, excerpt};
 use crate::error::{Error, ErrorKind, Result};
+use crate::memory::try_with_capacity;
 use crate::model::AnyValue;
 use crate::units::Value;
 
@@ -14,8 +16,9 @@ const ROW_NAMES: [&str; 3] = ["index", "Unnamed: 0", ""];
 
 /// A table of numbers from a file: an edge list, spike times or a stimulus.
 ///
-/// The file is delimited text such as CSV, a Matrix Market file, a `.npy` array, or a `.npz` from
-/// [`Network::save`](crate::Network::save).
+/// The file is delimited text such as CSV, a Matrix Market file, a `.npy` array, a sparse
+/// matrix of SciPy, one of our own `.npz` files, an IDX array such as MNIST's, or with the feature
+/// `parquet` a Parquet file. Any of them may be compressed with gzip.
 /// The format, encoding, delimiter, decimal mark and header are found from the contents. Where a
 /// file could mean two things, the error gives the line and the cause.
 ///
@@ -30,7 +33,7 @@ const ROW_NAMES: [&str; 3] = ["index", "Unnamed: 0", ""];
 /// ```
 #[derive(Clone)]
 pub struct DataFile {
-    name: String,
+    pub(super) name: String,
     pub(super) contents: Contents,
 }
 
@@ -59,12 +62,12 @@ impl From<usize> for ColumnKey<'_> {
 }
 
 impl DataFile {
-    /// Reads a file.
+    /// Reads a file. [`ReadOptions`] can say more about it.
     ///
     /// # Errors
-    /// If it cannot be read, or is no table of numbers.
+    /// If it cannot be read, or is no table.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Self::load(path.as_ref(), None)
+        ReadOptions::new().open(path)
     }
 
     /// Reads a file whose numbers do not show their decimal mark, such as `1,500` or `0,5` alone.
@@ -72,29 +75,24 @@ impl DataFile {
     /// # Errors
     /// As [`open`](Self::open).
     pub fn open_with(path: impl AsRef<Path>, mark: DecimalMark) -> Result<Self> {
-        Self::load(path.as_ref(), Some(mark))
+        ReadOptions::new().decimal_mark(mark).open(path)
     }
 
     /// Reads the contents of a file. Errors call it `name`.
     ///
     /// # Errors
-    /// If they are no table of numbers.
+    /// If they are no table.
     pub fn from_bytes(name: &str, bytes: impl Into<Vec<u8>>) -> Result<Self> {
-        Self::parse(name.to_owned(), bytes.into(), None)
+        ReadOptions::new().read(name, bytes)
     }
 
-    fn load(path: &Path, mark: Option<DecimalMark>) -> Result<Self> {
-        let name = path.display().to_string();
-        let failed = |cause| Error::new(ErrorKind::Io, format!("cannot read {name}: {cause}"));
-        let bytes = std::fs::read(path).map_err(failed)?;
-        Self::parse(name, bytes, mark)
+    pub(crate) fn name(&self) -> &str {
+        &self.name
     }
 
-    fn parse(name: String, bytes: Vec<u8>, mark: Option<DecimalMark>) -> Result<Self> {
-        match format::read(bytes, mark) {
-            Ok(contents) => Ok(Self { name, contents }),
-            Err(Fault(cause)) => Err(Error::new(ErrorKind::InvalidInput, name + &cause)),
-        }
+    /// The numbers of sources and targets, if the file is a matrix.
+    pub fn shape(&self) -> Option<[usize; 2]> {
+        self.contents.shape
     }
 
     /// The number of rows of data.
@@ -164,6 +162,42 @@ impl DataFile {
         self.quantities(self.column(column.into())?, unit)
     }
 
+    /// All columns of one row, such as the pixels of an image, with units as for
+    /// [`values`](Self::values).
+    ///
+    /// # Errors
+    /// If there is no such row, and as for [`values`](Self::values).
+    pub fn row<T: Value>(&self, row: usize, unit: T) -> Result<Vec<T>> {
+        self.row_in(row, unit.into())
+    }
+
+    /// As [`row`](Self::row), in SI units, for a unit that is known only at run time.
+    ///
+    /// # Errors
+    /// As [`row`](Self::row).
+    pub fn any_row(&self, row: usize, unit: AnyValue) -> Result<Vec<f64>> {
+        self.row_in(row, unit)
+    }
+
+    fn row_in<T: Value>(&self, row: usize, unit: AnyValue) -> Result<Vec<T>> {
+        if row >= self.row_count() {
+            return Err(self.error(format!("has no row {row}: it has {}", self.row_count())));
+        }
+        self.ensure_table_is_certain()?;
+        let cell = |column| {
+            let scale = self.scale(column, unit)?;
+            let value = self.number(row, column).and_then(|it| scaled(it, scale));
+            value.map_err(|cause| self.error_at(row, column, &cause))
+        };
+        (self
+            .contents
+            .columns
+            .iter()
+            .filter(|it| !it.labels_rows)
+            .map(cell))
+        .collect()
+    }
+
     /// A column of indices or identifiers, with all 64 bits.
     ///
     /// # Errors
@@ -172,27 +206,39 @@ impl DataFile {
         self.convert(self.column(column.into())?, Number::whole)
     }
 
+    /// A column as text, such as the transmitter that decides each synapse's sign.
+    ///
+    /// # Errors
+    /// If there is no such column.
+    pub fn texts<'a>(
+        &self,
+        column: impl Into<ColumnKey<'a>>,
+    ) -> Result<impl ExactSizeIterator<Item = Cow<'_, str>>> {
+        let column = self.column(column.into())?;
+        Ok((0..self.row_count()).map(move |row| self.cell(row, column)))
+    }
+
+    /// A saved variable in SI units. Unlike data, it may be infinite.
+    pub(crate) fn saved_values(&self, name: &str, exponents: [f64; 7]) -> Result<Vec<f64>> {
+        let column = self.column(name.into())?;
+        let scale = self.scale(column, AnyValue::new(1.0, exponents))?;
+        self.convert(column, |number| Ok(number.value() * scale))
+    }
+
+    /// The SI value of a column's unit: that of its heading, or else this one.
+    fn scale(&self, column: &Column, unit: AnyValue) -> Result<f64> {
+        let in_heading =
+            |cause| self.error(format!("has a column {} where {cause}", self.label(column)));
+        Ok((column.heading.scale(unit.exponents).map_err(in_heading)?).unwrap_or(unit.si))
+    }
+
     pub(super) fn quantities<T: Value>(
         &self,
         column: &Column,
         unit: impl Into<AnyValue>,
     ) -> Result<Vec<T>> {
-        let unit = unit.into();
-        let in_heading =
-            |cause| self.error(format!("has a column {} where {cause}", self.label(column)));
-        let scale = column
-            .heading
-            .scale(unit.exponents)
-            .map_err(in_heading)?
-            .unwrap_or(unit.si);
-        self.convert(column, |number| match number.value() * scale {
-            value if !value.is_finite() => Err(format!("{value} is not a finite number")),
-            value if T::from_si(value).to_si() != value => Err(format!(
-                "{value:?} is not a value of type {}",
-                std::any::type_name::<T>()
-            )),
-            value => Ok(T::from_si(value)),
-        })
+        let scale = self.scale(column, unit.into())?;
+        self.convert(column, |number| scaled(number, scale))
     }
 
     pub(super) fn convert<T>(
@@ -205,34 +251,57 @@ impl DataFile {
                 .and_then(&convert)
                 .map_err(|cause| self.error_at(row, column, &cause))
         };
-        (0..self.row_count()).map(cell).collect()
+        self.by_row(cell)
+    }
+
+    /// A list with an item for each row, which takes no more memory than those.
+    pub(super) fn by_row<T>(&self, item: impl Fn(usize) -> Result<T>) -> Result<Vec<T>> {
+        let mut items = try_with_capacity(self.row_count(), "rows of a file")?;
+        for row in 0..self.row_count() {
+            items.push(item(row)?);
+        }
+        Ok(items)
     }
 
     /// Whether `column` is anything but names or remarks.
     pub(super) fn has_numbers(&self, column: &Column) -> bool {
         (0..self.row_count()).any(|row| {
             self.text(row, column)
-                .map_or_else(|| self.number(row, column).is_ok(), is_number)
+                .map_or_else(|| self.number(row, column).is_ok(), |cell| is_number(&cell))
         })
     }
 
-    /// A cell as it was written, if the file is delimited text.
-    pub(super) fn text(&self, row: usize, column: &Column) -> Option<&str> {
+    /// A cell as it was written, if the file has it as text.
+    pub(super) fn text(&self, row: usize, column: &Column) -> Option<Cow<'_, str>> {
         match &*self.contents.cells {
             Cells::Text(cells) => Some(cells.text(row, column.position)),
-            Cells::Array(_) | Cells::Matrix(_) => None,
+            Cells::Stored(stores) => Some(stores[column.position].text(row)),
+            Cells::Array(cells) => cells.text(row, column.position).map(Cow::from),
+            Cells::Matrix(_) => None,
         }
     }
 
+    /// Any cell as text.
+    pub(super) fn cell(&self, row: usize, column: &Column) -> Cow<'_, str> {
+        self.text(row, column)
+            .unwrap_or_else(|| match self.number(row, column) {
+                Ok(Number::Whole(whole)) => whole.to_string().into(),
+                Ok(Number::Real { value, .. }) => value.to_string().into(),
+                Err(_) => Cow::default(),
+            })
+    }
+
+    #[inline]
     pub(super) fn number(&self, row: usize, column: &Column) -> Result<Number, String> {
         match &*self.contents.cells {
             Cells::Text(cells) => cells.number(row, column.position),
             Cells::Array(cells) => cells.number(row, column.position),
             Cells::Matrix(entries) => entries[row].number(column.position),
+            Cells::Stored(stores) => stores[column.position].number(row, Some(DecimalMark::Point)),
         }
     }
 
-    fn column(&self, key: ColumnKey<'_>) -> Result<&Column> {
+    pub(super) fn column(&self, key: ColumnKey<'_>) -> Result<&Column> {
         let columns = &self.contents.columns;
         let name = match key {
             ColumnKey::Name(name) => name,
@@ -322,7 +391,7 @@ impl DataFile {
     pub(super) fn error_at(&self, row: usize, column: &Column, cause: &str) -> Error {
         let place = match &*self.contents.cells {
             Cells::Text(cells) => format!("line {}", cells.line(row)),
-            Cells::Array(_) => format!("row {row}"),
+            Cells::Array(_) | Cells::Stored(_) => format!("row {row}"),
             Cells::Matrix(entries) => format!("line {}", entries[row].line),
         };
         let message = format!(
@@ -331,6 +400,18 @@ impl DataFile {
             self.label(column)
         );
         Error::new(ErrorKind::InvalidInput, message)
+    }
+}
+
+#[inline]
+fn scaled<T: Value>(number: Number, scale: f64) -> Result<T, String> {
+    match number.value() * scale {
+        value if !value.is_finite() => Err(format!("{value} is not a finite number")),
+        value if T::from_si(value).to_si() != value => Err(format!(
+            "{value:?} is not a value of type {}",
+            std::any::type_name::<T>()
+        )),
+        value => Ok(T::from_si(value)),
     }
 }
 

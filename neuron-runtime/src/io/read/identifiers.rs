@@ -1,6 +1,10 @@
-//! Neurons that are named by 64-bit numbers.
+//! Neurons that are named by 64-bit numbers, or by text.
 
-use std::collections::HashMap;
+use std::borrow::Cow;
+use std::fmt::Display;
+use std::hash::Hash;
+
+use foldhash::HashMap;
 
 use crate::error::{Result, ensure};
 
@@ -12,12 +16,37 @@ use crate::error::{Result, ensure};
 /// let cells = Identifiers::new([720575940621039145, 720575940604737708])?;
 /// assert_eq!(cells.index_of(720575940604737708), Some(1));
 /// assert_eq!(cells.as_slice()[0], 720575940621039145);
+///
+/// let worm = Identifiers::named(["AVAL", "AVAR"])?;
+/// assert_eq!(worm.find(["AVAR"])?, [1]);
+/// assert_eq!(worm.name(0).unwrap(), "AVAL");
 /// # Ok::<(), neuron_runtime::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Identifiers {
-    list: Vec<u64>,
-    indices: HashMap<u64, usize>,
+    /// At most one of the two has entries.
+    numbers: Listed<u64>,
+    names: Listed<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+struct Listed<T: Eq + Hash> {
+    list: Vec<T>,
+    indices: HashMap<T, usize>,
+}
+
+impl<T: Clone + Display + Eq + Hash> Listed<T> {
+    fn new(list: Vec<T>) -> Result<Self> {
+        let mut indices = HashMap::default();
+        for (index, identifier) in list.iter().enumerate() {
+            let first = *indices.entry(identifier.clone()).or_insert(index);
+            ensure!(
+                first == index,
+                "neurons {first} and {index} have the same identifier, {identifier}"
+            );
+        }
+        Ok(Self { list, indices })
+    }
 }
 
 impl Identifiers {
@@ -26,35 +55,85 @@ impl Identifiers {
     /// # Errors
     /// If an identifier occurs twice.
     pub fn new(identifiers: impl IntoIterator<Item = u64>) -> Result<Self> {
-        let list: Vec<u64> = identifiers.into_iter().collect();
-        let mut indices = HashMap::with_capacity(list.len());
-        for (index, &identifier) in list.iter().enumerate() {
-            let first = *indices.entry(identifier).or_insert(index);
-            ensure!(
-                first == index,
-                "neurons {first} and {index} have the same identifier, {identifier}"
-            );
+        Ok(Self {
+            numbers: Listed::new(identifiers.into_iter().collect())?,
+            names: Listed::default(),
+        })
+    }
+
+    /// The same with names. Their case matters.
+    ///
+    /// # Errors
+    /// If a name occurs twice.
+    pub fn named(names: impl IntoIterator<Item: Into<String>>) -> Result<Self> {
+        Ok(Self {
+            numbers: Listed::default(),
+            names: Listed::new(names.into_iter().map(Into::into).collect())?,
+        })
+    }
+
+    /// Numbers if all the labels are, and else names.
+    pub(super) fn of_labels(labels: &[String]) -> Result<Self> {
+        match labels
+            .iter()
+            .map(|it| it.parse())
+            .collect::<Result<Vec<u64>, _>>()
+        {
+            Ok(numbers) => Self::new(numbers),
+            Err(_) => Self::named(labels),
         }
-        Ok(Self { list, indices })
     }
 
     /// The number of neurons.
     pub fn len(&self) -> usize {
-        self.list.len()
+        self.numbers.list.len() + self.names.list.len()
     }
 
     /// Whether there are no neurons.
     pub fn is_empty(&self) -> bool {
-        self.list.is_empty()
+        self.len() == 0
     }
 
     /// The index of the neuron with this identifier.
+    #[inline]
     pub fn index_of(&self, identifier: u64) -> Option<usize> {
-        self.indices.get(&identifier).copied()
+        self.numbers.indices.get(&identifier).copied()
     }
 
-    /// The identifiers, by index.
+    /// The index of the neuron with this name, or with the identifier that it spells.
+    pub fn index_of_name(&self, name: &str) -> Option<usize> {
+        (self.names.indices.get(name).copied()).or_else(|| self.index_of(name.parse().ok()?))
+    }
+
+    /// The indices of some names or identifiers, for [`Network::select`](crate::Network::select).
+    ///
+    /// # Errors
+    /// If no neuron has one of them.
+    pub fn find(&self, names: impl IntoIterator<Item: Display>) -> Result<Vec<usize>> {
+        let find = |name: String| {
+            let found = self.index_of_name(name.trim());
+            ensure!(found.is_some(), "no neuron is called `{name}`");
+            Ok(found.unwrap_or_default())
+        };
+        names
+            .into_iter()
+            .map(|name| find(name.to_string()))
+            .collect()
+    }
+
+    /// The name or the identifier of the neuron at an index.
+    pub fn name(&self, index: usize) -> Option<Cow<'_, str>> {
+        let spelt = || Some(self.numbers.list.get(index)?.to_string().into());
+        self.names.list.get(index).map(Cow::from).or_else(spelt)
+    }
+
+    /// The identifiers, by index. There are none if the neurons have [`names`](Self::names).
     pub fn as_slice(&self) -> &[u64] {
-        &self.list
+        &self.numbers.list
+    }
+
+    /// The names, by index. There are none if the neurons have numbers.
+    pub fn names(&self) -> &[String] {
+        &self.names.list
     }
 }

@@ -2,8 +2,8 @@
 
 use super::heading::Heading;
 use super::number::{Number, is_number};
-use super::text::TextCells;
 use super::text::records::{DELIMITERS, SAMPLE, delimiter, records, without_comments, words_of};
+use super::text::{Filler, TextCells};
 use super::{Cells, Column, Contents, DecimalMark, Fault, Header, excerpt};
 
 /// A pattern has the first two of these columns, and only a complex matrix has the last two.
@@ -162,17 +162,23 @@ fn remark(line: &str) -> Option<&str> {
     Some(text.strip_prefix('%')?.trim_start_matches('%'))
 }
 
-/// The matrix in `text`, or `None` if the text is no Matrix Market file.
-pub(super) fn read(text: &str, mark: Option<DecimalMark>) -> Option<Result<Contents, Fault>> {
-    let (line, words) = (1..)
-        .zip(text.lines())
-        .take(SAMPLE)
-        .find_map(|(number, line)| {
-            let remark = remark(line)?.trim_start().to_lowercase();
-            Some((number, remark.strip_prefix("matrixmarket")?.to_owned()))
-        })?;
+/// The number and the rest of the line that makes a text a Matrix Market file, if it is one.
+pub(super) fn banner(text: &str) -> Option<(u64, String)> {
+    let mut lines = (1..).zip(text.lines()).take(SAMPLE);
+    lines.find_map(|(number, line)| {
+        let remark = remark(line)?.trim_start().to_lowercase();
+        Some((number, remark.strip_prefix("matrixmarket")?.to_owned()))
+    })
+}
+
+/// The matrix in a text that has this [`banner`].
+pub(super) fn read(
+    text: &str,
+    (line, words): (u64, String),
+    mark: Option<DecimalMark>,
+) -> Result<Contents, Fault> {
     let words: Vec<&str> = words_of(&words).collect();
-    Some(match Banner::parse(&words) {
+    match Banner::parse(&words) {
         Some(banner) => read_matrix(text, line, banner, mark),
         None => Err(Fault::at(
             line,
@@ -182,7 +188,7 @@ pub(super) fn read(text: &str, mark: Option<DecimalMark>) -> Option<Result<Conte
                 excerpt(&words.join(" "))
             ),
         )),
-    })
+    }
 }
 
 fn read_matrix(
@@ -221,7 +227,10 @@ fn read_matrix(
     let headings = &HEADINGS[..[2, 3, 5][banner.parts]];
     let columns = Column::all(headings.iter().map(|text| Heading::new(text)));
     let (rows, cells) = (entries.len(), Cells::Matrix(entries));
-    Ok(Contents::new(rows, columns, Header::Row, cells))
+    Ok(Contents {
+        shape: Some([size.rows, size.columns].map(|len| len as usize)),
+        ..Contents::new(rows, columns, Header::Row, cells)
+    })
 }
 
 /// Splits `body` at the delimiter that gives its first lines `width` numbers each.
@@ -234,7 +243,9 @@ fn cells(body: &str, width: usize, mark: Option<DecimalMark>) -> Result<TextCell
     let fitting = DELIMITERS.iter().copied().find(fits);
     let delimiter = fitting.unwrap_or_else(|| delimiter(body, mark));
     let data = without_comments(body, delimiter);
-    TextCells::new(records(&data, delimiter), width, delimiter, mark)
+    let mut filler = Filler::new(width, delimiter, 0);
+    filler.take(&data, true)?;
+    Ok(filler.finish(mark))
 }
 
 /// The entries that the file lists, without the zeros of a dense matrix.
@@ -255,7 +266,7 @@ fn entries(cells: &TextCells, banner: Banner, size: &Size) -> Result<Vec<Entry>,
                 line,
                 format!(
                     "`{}` is no index of this matrix: Matrix Market counts from 1, here up to {len}",
-                    excerpt(cells.text(row, column))
+                    excerpt(&cells.text(row, column))
                 ),
             )),
         };

@@ -1,15 +1,26 @@
 //! Makes edges, spikes and stimulus tables of a file's columns.
 
+use std::borrow::Cow;
+use std::hash::Hash;
+
+use foldhash::HashSet;
+
 use super::heading::Role;
-use super::number::Number;
+use super::number::{Number, is_number};
 use super::pair::{EDGE, SPIKE};
 use super::text::COMMA_HINT;
-use super::{Cells, Column, DataFile, Doubt, Header, Identifiers, NAMES_HINT, excerpt};
-use crate::Table;
+use super::text::records::SAMPLE;
+use super::{Cells, Column, DataFile, Doubt, Header, Identifiers, excerpt};
 use crate::error::Result;
 use crate::limits::MAX_NEURONS;
 use crate::model::AnyValue;
 use crate::units::{Time, Value};
+use crate::{Connect, Table};
+
+/// What tools write in the place of a name that is missing.
+const PLACEHOLDERS: [&str; 10] = [
+    "", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "null", "None",
+];
 
 impl DataFile {
     /// The source and target of each row, for [`Connect::pairs`](crate::Connect::pairs).
@@ -22,14 +33,40 @@ impl DataFile {
     /// If the columns are in doubt, the file looks like an adjacency matrix, or a cell is not an
     /// index.
     pub fn edges(&self) -> Result<Vec<(usize, usize)>> {
-        let [sources, targets] = self.pair(EDGE)?;
-        Ok(zip(
-            self.indices(sources, None)?,
-            self.indices(targets, None)?,
-        ))
+        self.edges_among([None; 2])
     }
 
-    /// As [`edges`](Self::edges), in a file that names neurons by identifiers.
+    /// The [`edges`](Self::edges) as a rule, with the delays of a column `delay` if there is one.
+    ///
+    /// # Errors
+    /// As for [`edges`](Self::edges), and if the heading of the delays has no unit.
+    pub fn rule(&self) -> Result<Connect<'static>> {
+        let rule = Connect::pairs(self.edges()?);
+        let mut columns = self.contents.columns.iter();
+        let Some(delays) = columns.find(|it| it.heading.answers_to("delay")) else {
+            return Ok(rule);
+        };
+        if !matches!(delays.heading.scale(Time::EXPONENTS), Ok(Some(_))) {
+            return Err(self.error(
+                "does not give its delays a unit of time: write it in the heading, as in `delay (ms)`, \
+                 or read them with `values`",
+            ));
+        }
+        let delays: Vec<Time> = self.quantities(delays, Time::from_si(1.0))?;
+        Ok(match delays[..] {
+            [] => rule,
+            [first, ..] if delays.iter().all(|&delay| delay == first) => rule.delay(first),
+            _ => rule.delay(delays),
+        })
+    }
+
+    fn edges_among(&self, [pre, post]: [Option<&Identifiers>; 2]) -> Result<Vec<(usize, usize)>> {
+        let [sources, targets] = self.pair(EDGE)?;
+        let (source, target) = (self.indexer(sources, pre)?, self.indexer(targets, post)?);
+        self.by_row(|row| Ok((source(row)?, target(row)?)))
+    }
+
+    /// As [`edges`](Self::edges), in a file that names neurons by identifiers or by text.
     ///
     /// # Errors
     /// If the columns are in doubt, or a cell is not one of the identifiers.
@@ -38,26 +75,29 @@ impl DataFile {
         pre: &Identifiers,
         post: &Identifiers,
     ) -> Result<Vec<(usize, usize)>> {
-        let [sources, targets] = self.pair(EDGE)?;
-        Ok(zip(
-            self.indices(sources, Some(pre))?,
-            self.indices(targets, Some(post))?,
-        ))
+        self.edges_among([Some(pre), Some(post)])
     }
 
-    /// Every neuron that this edge list mentions, in the order of their identifiers.
+    /// Every neuron that this edge list mentions, in the order of their identifiers or names. Those
+    /// of a matrix with labels keep its order, and need have no edge.
     ///
     /// # Errors
     /// If the columns are in doubt, or a cell is not an identifier.
     pub fn identifiers(&self) -> Result<Identifiers> {
-        let [sources, targets] = self.pair(EDGE)?;
-        self.ensure_not_names(sources)?;
-        self.ensure_not_names(targets)?;
-        let mut all = self.convert(sources, Number::whole)?;
-        all.extend(self.convert(targets, Number::whole)?);
-        all.sort_unstable();
-        all.dedup();
-        Identifiers::new(all)
+        if let Some(neurons) = &self.contents.neurons {
+            return Ok(Identifiers::clone(neurons));
+        }
+        let ends = self.pair(EDGE)?;
+        let cells = ends
+            .iter()
+            .flat_map(|&end| (0..self.row_count()).map(move |row| (row, end)));
+        if ends.iter().any(|end| self.has_names(end)) {
+            let names = cells.map(|(row, end)| self.name_at(row, end));
+            return Identifiers::named(sorted_distinct(names)?);
+        }
+        Identifiers::new(sorted_distinct(
+            cells.map(|(row, end)| self.whole_at(row, end)),
+        )?)
     }
 
     /// The neuron and time of each row, for
@@ -153,7 +193,7 @@ impl DataFile {
         Ok(Table::by_neuron(interval, (0..self.row_count()).map(row)))
     }
 
-    fn ensure_table_is_certain(&self) -> Result<()> {
+    pub(super) fn ensure_table_is_certain(&self) -> Result<()> {
         let doubts = &self.contents.doubts;
         if doubts.contains(&Doubt::RowNames) {
             return Err(self.error(
@@ -172,11 +212,9 @@ impl DataFile {
 
     /// The columns that hold values, after checking any that holds times.
     fn table_columns(&self, interval: Time) -> Result<Vec<&Column>> {
-        if matches!(*self.contents.cells, Cells::Matrix(_))
-            && self.contents.header != Header::Selected
-        {
+        if self.contents.shape.is_some() && self.contents.header != Header::Selected {
             return Err(self.error(
-                "is a Matrix Market file, which is read as edges: save a table as CSV or .npy",
+                "is a Matrix Market file or another matrix, which is read as edges: save a table as CSV or .npy",
             ));
         }
         let columns = self
@@ -215,30 +253,73 @@ impl DataFile {
         Err(self.error_at(row, column, &cause))
     }
 
-    fn ensure_not_names(&self, column: &Column) -> Result<()> {
-        let first = (self.row_count() > 0).then(|| self.text(0, column));
-        match first.flatten() {
-            Some(name) if !name.is_empty() && !self.has_numbers(column) => {
-                let cause = format!("`{}` is not a number; {NAMES_HINT}", excerpt(name));
-                Err(self.error_at(0, column, &cause))
-            }
-            _ => Ok(()),
-        }
+    /// Whether most cells of a column are text. A few are more likely numbers that went wrong.
+    pub(super) fn has_names(&self, column: &Column) -> bool {
+        let sample = self.row_count().min(SAMPLE);
+        let is_name = |cell: Cow<'_, str>| cell.contains(char::is_alphabetic) && !is_number(&cell);
+        2 * (0..sample)
+            .filter(|&row| self.text(row, column).is_some_and(is_name))
+            .count()
+            > sample
     }
 
-    fn indices(&self, column: &Column, identifiers: Option<&Identifiers>) -> Result<Vec<usize>> {
-        self.ensure_not_names(column)?;
-        self.convert(column, |number| {
-            let whole = number.whole()?;
-            match identifiers {
-                Some(known) => known.index_of(whole).ok_or_else(|| format!("no neuron has the identifier {whole}")),
+    fn name_at(&self, row: usize, column: &Column) -> Result<Cow<'_, str>> {
+        let name = self.cell(row, column);
+        if PLACEHOLDERS.contains(&&*name) || name == column.heading.text {
+            let cause = format!("`{}` names no neuron: remove the row", excerpt(&name));
+            return Err(self.error_at(row, column, &cause));
+        }
+        Ok(name)
+    }
+
+    #[inline]
+    fn whole_at(&self, row: usize, column: &Column) -> Result<u64> {
+        (self.number(row, column).and_then(Number::whole))
+            .map_err(|cause| self.error_at(row, column, &cause))
+    }
+
+    /// What gives the index of the neuron that a column has in a row.
+    fn indexer(
+        &self,
+        column: &Column,
+        known: Option<&Identifiers>,
+    ) -> Result<impl Fn(usize) -> Result<usize>> {
+        let named = known.filter(|it| !it.names().is_empty());
+        if known.is_none() && self.has_names(column) {
+            let cause = format!(
+                "`{}` is not a number; read neurons that have names with `identifiers` and `edges_by_id`, or `spikes_by_id`",
+                excerpt(&self.cell(0, column))
+            );
+            return Err(self.error_at(0, column, &cause));
+        }
+        Ok(move |row| {
+            let refused = |cause: String| self.error_at(row, column, &cause);
+            if let Some(known) = named {
+                let name = self.cell(row, column);
+                return (known.index_of_name(&name))
+                    .ok_or_else(|| refused(format!("no neuron is called `{}`", excerpt(&name))));
+            }
+            let whole = self.whole_at(row, column)?;
+            match known {
+                Some(known) => (known.index_of(whole))
+                    .ok_or_else(|| refused(format!("no neuron has the identifier {whole}"))),
                 None if whole < MAX_NEURONS as u64 => Ok(whole as usize),
-                None => Err(format!(
+                None => Err(refused(format!(
                     "{whole} is too large for an index: read identifiers with `edges_by_id` or `spikes_by_id`"
-                )),
+                ))),
             }
         })
     }
+
+    fn indices(&self, column: &Column, known: Option<&Identifiers>) -> Result<Vec<usize>> {
+        self.by_row(self.indexer(column, known)?)
+    }
+}
+
+fn sorted_distinct<T: Hash + Ord>(items: impl Iterator<Item = Result<T>>) -> Result<Vec<T>> {
+    let mut distinct = Vec::from_iter(items.collect::<Result<HashSet<T>>>()?);
+    distinct.sort_unstable();
+    Ok(distinct)
 }
 
 fn zip<A, B>(first: Vec<A>, second: Vec<B>) -> Vec<(A, B)> {

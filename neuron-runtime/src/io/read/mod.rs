@@ -1,17 +1,23 @@
-//! Reading tables of numbers. `format` picks the reader that turns bytes into [`Contents`].
+//! Reading tables. `input` gives the bytes of a file, and `format` picks the reader that turns bytes into [`Contents`].
 //! `data_file` hands out their columns, and `meaning` makes edges, spikes and stimuli of them, with
 //! the columns that `pair` chooses.
 
+mod adjacency;
+mod arrays;
 mod data_file;
 mod format;
 mod heading;
 mod identifiers;
+mod input;
 mod matrix_market;
 mod meaning;
 mod number;
-mod numpy;
+mod options;
 mod pair;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod shape;
+mod store;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -22,10 +28,9 @@ use std::sync::Arc;
 pub use data_file::{ColumnKey, DataFile};
 pub use identifiers::Identifiers;
 pub use number::DecimalMark;
+pub use options::ReadOptions;
 
-/// What to do about neurons that are named by text.
-const NAMES_HINT: &str = "neurons that are named by text cannot be read, so number them first, \
-                          as with `pandas.factorize`";
+use crate::error::ErrorKind;
 
 /// A file in any format, as rows and columns.
 #[derive(Clone)]
@@ -37,6 +42,10 @@ struct Contents {
     header: Header,
     doubts: Vec<Doubt>,
     cells: Arc<Cells>,
+    /// If the rows are the entries of a matrix, its numbers of rows and columns.
+    shape: Option<[usize; 2]>,
+    /// The neurons of a matrix with labels, of which some may have no edge.
+    neurons: Option<Arc<Identifiers>>,
 }
 
 impl Contents {
@@ -48,6 +57,22 @@ impl Contents {
             header,
             doubts: Vec::new(),
             cells: Arc::new(cells),
+            shape: None,
+            neurons: None,
+        }
+    }
+
+    /// The entries of a matrix: their sources, targets and weights.
+    fn of_matrix(shape: [usize; 2], entries: [store::Store; 3]) -> Self {
+        let columns = Column::all(["i", "j", "weight"].map(heading::Heading::new));
+        Self {
+            shape: Some(shape),
+            ..Self::new(
+                entries[0].len(),
+                columns,
+                Header::Row,
+                Cells::Stored(entries.into()),
+            )
         }
     }
 }
@@ -99,20 +124,21 @@ enum Doubt {
 #[derive(Debug)]
 enum Cells {
     Text(text::TextCells),
-    Array(numpy::ArrayCells),
+    Array(arrays::ArrayCells),
     Matrix(Vec<matrix_market::Entry>),
+    Stored(Vec<store::Store>),
 }
 
 /// Why a file cannot be read, worded to follow its name.
-struct Fault(String);
+struct Fault(String, ErrorKind);
 
 impl Fault {
     fn of_file(predicate: impl std::fmt::Display) -> Self {
-        Self(format!(" {predicate}"))
+        Self(format!(" {predicate}"), ErrorKind::InvalidInput)
     }
 
     fn at(line: u64, cause: impl std::fmt::Display) -> Self {
-        Self(format!(", line {line}: {cause}"))
+        Self(format!(", line {line}: {cause}"), ErrorKind::InvalidInput)
     }
 }
 

@@ -23,6 +23,14 @@ impl DataFile {
             let playing = (0..columns.len()).filter(|&k| columns[k].heading.plays(role));
             playing.collect::<Vec<_>>()
         });
+        // Saved synapses start with `i` and `j`, and may have variables called `pre` and `post`.
+        if roles == EDGE
+            && let [first, second, ..] = columns[..]
+            && [&first.heading.text, &second.heading.text] == ["i", "j"]
+            && columns[2..].iter().all(|it| it.heading.text.ends_with(')'))
+        {
+            return Ok([first, second]);
+        }
         if let (&[first], &[second]) = (&named[0][..], &named[1][..]) {
             if roles == SPIKE {
                 self.ensure_neurons_are_distinct(columns[first])?;

@@ -20,8 +20,8 @@ impl DataFile {
         let labels = usize::from(width > 3 && !self.has_numbers(columns[0]));
         let is_matrix = self.looks_like_matrix(&columns[labels..]);
         let cause = if is_matrix && roles == EDGE {
-            "looks like an adjacency matrix: read its columns with `values`, and give its rows to \
-             `Connect::matrix`"
+            "looks like an adjacency matrix: read it with `ReadOptions::new().matrix().open(path)`, \
+             or in Python with `DataFile(path, matrix=True)`"
         } else if is_matrix {
             "looks like a matrix: save it with a row for each spike"
         } else if is_unnamed && width > USUAL_COLUMNS && rows <= USUAL_COLUMNS {

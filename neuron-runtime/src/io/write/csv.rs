@@ -36,7 +36,11 @@ pub(super) fn write_header(
             }
             Fact::Text(key, text) => writeln!(out, "# {key}: {}", inert(text))?,
             // They are in the headings.
-            Fact::Indices(_) => {}
+            Fact::Indices(_) | Fact::Headings(_) => {}
+            Fact::Chosen(indices) => {
+                let listed = Vec::from_iter(indices.iter().map(usize::to_string));
+                writeln!(out, "# indices: {}", listed.join(" "))?;
+            }
             Fact::Parameters(all) => {
                 for each in all {
                     let unit = if each.unit == "1" {
@@ -54,25 +58,16 @@ pub(super) fn write_header(
             }
         }
     }
-    let headings = record.fields.iter().flat_map(|field| match &field.values {
-        Values::Indices(_) => vec![field.key.to_owned()],
-        Values::Numbers { unit, .. } => vec![format!("{} ({unit})", field.key)],
-        Values::Samples {
-            name,
-            unit,
-            members,
-            ..
-        } => members
-            .iter()
-            .map(|member| format!("{name}_{member} ({unit})"))
-            .collect(),
-    });
-    writeln!(out, "{}", headings.collect::<Vec<_>>().join(","))
+    writeln!(out, "{}", record.headings().join(","))
 }
 
 pub(super) fn write_rows(out: &mut impl Write, record: &Record<'_>) -> io::Result<()> {
     for row in 0..record.rows {
-        for (field, separator) in record.fields.iter().zip(["", ",", ","]) {
+        for (field, separator) in record
+            .fields
+            .iter()
+            .zip(std::iter::once("").chain(std::iter::repeat(",")))
+        {
             match &field.values {
                 Values::Indices(indices) => write!(out, "{separator}{}", indices[row])?,
                 Values::Numbers { at, .. } => write!(out, "{separator}{:?}", at(row))?,

@@ -86,7 +86,11 @@ pub(super) fn fact_arrays<'a>(
                 arrays.push((key, array("<f8", &[], [value.to_le_bytes()])))
             }
             Fact::Text(key, text) => arrays.push((key, strings(&[], &[text]))),
-            Fact::Indices(indices) => {
+            Fact::Headings(headings) => {
+                let texts = Vec::from_iter(headings.iter().map(String::as_str));
+                arrays.push(("headings", strings(&[texts.len()], &texts)));
+            }
+            Fact::Indices(indices) | Fact::Chosen(indices) => {
                 let words = indices.iter().map(|&index| (index as u64).to_le_bytes());
                 arrays.push(("indices", array("<i8", &[indices.len()], words)));
             }

@@ -15,6 +15,10 @@ pub(crate) enum Fact {
     Text(&'static str, String),
     /// The recorded neurons or synapses.
     Indices(Vec<usize>),
+    /// The neurons of a selection whose spikes are recorded.
+    Chosen(Vec<usize>),
+    /// The heading of each field of a file of variables.
+    Headings(Vec<String>),
     Parameters(Vec<Parameter>),
 }
 
@@ -25,6 +29,15 @@ pub(crate) struct Parameter {
     pub unit: String,
 }
 
+/// What every file starts with.
+pub(super) fn versions() -> Vec<Fact> {
+    let version = concat!(env!("CARGO_PKG_NAME"), " ", env!("CARGO_PKG_VERSION"));
+    vec![
+        Fact::Whole("format_version", FORMAT_VERSION),
+        Fact::Text("version", version.to_owned()),
+    ]
+}
+
 /// How the recording was made.
 pub(crate) fn facts(state: &State, monitor: AnyMonitor<'_>) -> Vec<Fact> {
     let precision = if state.setup.precision == Precision::Single {
@@ -32,16 +45,12 @@ pub(crate) fn facts(state: &State, monitor: AnyMonitor<'_>) -> Vec<Fact> {
     } else {
         "f64"
     };
-    let mut facts = vec![
-        Fact::Whole("format_version", FORMAT_VERSION),
-        Fact::Text(
-            "version",
-            concat!(env!("CARGO_PKG_NAME"), " ", env!("CARGO_PKG_VERSION")).to_owned(),
-        ),
+    let mut facts = versions();
+    facts.extend([
         Fact::Whole("seed", state.seed),
         Fact::Seconds("dt", state.setup.dt),
         Fact::Text("precision", precision.to_owned()),
-    ];
+    ]);
     match monitor {
         AnyMonitor::Spikes(spikes) => {
             facts.extend(watch_facts(state, &spikes.watch));
@@ -63,15 +72,19 @@ pub(crate) fn facts(state: &State, monitor: AnyMonitor<'_>) -> Vec<Fact> {
     facts
 }
 
-fn watch_facts(state: &State, watch: &Watch) -> [Fact; 3] {
-    [
-        Fact::Text(
-            "source",
-            state.populations[watch.population].instance.name.clone(),
-        ),
-        Fact::Whole("first", watch.neurons.start.into()),
-        Fact::Whole("N", watch.neurons.len() as u64),
-    ]
+fn watch_facts(state: &State, watch: &Watch) -> Vec<Fact> {
+    let (neurons, source) = (&watch.neurons, &state.populations[watch.population]);
+    let mut facts = vec![
+        Fact::Text("source", source.instance.name.clone()),
+        Fact::Whole("first", neurons.span.start.into()),
+        Fact::Whole("N", neurons.span.len() as u64),
+    ];
+    let chosen = neurons
+        .listed
+        .iter()
+        .map(|listed| listed.iter().map(|&index| index as usize));
+    facts.extend(chosen.map(|indices| Fact::Chosen(indices.collect())));
+    facts
 }
 
 fn parameters(state: &State) -> Vec<Parameter> {
@@ -161,14 +174,13 @@ impl Span {
 /// The rows that a monitor holds at present.
 pub(super) struct Record<'a> {
     pub rows: usize,
-    /// At most three.
     pub fields: Vec<Field<'a>>,
     pub span: Span,
 }
 
 /// An array that grows by an entry for each row.
 pub(super) struct Field<'a> {
-    pub key: &'static str,
+    pub key: &'a str,
     pub values: Values<'a>,
 }
 
@@ -189,7 +201,7 @@ pub(super) enum Values<'a> {
 }
 
 impl<'a> Field<'a> {
-    fn numbers(key: &'static str, unit: &'a str, at: impl Fn(usize) -> f64 + 'a) -> Self {
+    pub(super) fn numbers(key: &'a str, unit: &'a str, at: impl Fn(usize) -> f64 + 'a) -> Self {
         Self {
             key,
             values: Values::Numbers {
@@ -205,6 +217,24 @@ impl<'a> Field<'a> {
 }
 
 impl<'a> Record<'a> {
+    /// A heading with its unit for each column.
+    pub(super) fn headings(&self) -> Vec<String> {
+        let headings = self.fields.iter().flat_map(|field| match &field.values {
+            Values::Indices(_) => vec![field.key.to_owned()],
+            Values::Numbers { unit, .. } => vec![format!("{} ({unit})", field.key)],
+            Values::Samples {
+                name,
+                unit,
+                members,
+                ..
+            } => members
+                .iter()
+                .map(|member| format!("{name}_{member} ({unit})"))
+                .collect(),
+        });
+        headings.collect()
+    }
+
     pub(super) fn of(monitor: AnyMonitor<'a>) -> Self {
         match monitor {
             AnyMonitor::Spikes(spikes) => {

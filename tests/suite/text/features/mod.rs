@@ -2,10 +2,13 @@
 
 mod clocks;
 mod links;
+mod matrices;
 mod onto_synapses;
 mod recording;
+mod selections;
 mod statements;
 mod substeps;
+mod trials;
 
 use neuron_runtime::by_name::AnyGroup;
 

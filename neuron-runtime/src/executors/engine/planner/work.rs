@@ -153,9 +153,12 @@ impl Planner<'_> {
         };
         self.share_linked(watch.population, values.binding);
         let locality = Locality::of_reading(&state.populations, watch.population, values.binding);
-        self.on_tiles(locality, watch.population, watch.neurons.clone(), |part| {
-            Ok(SampleEvents::new(state, watch, values, part))
-        });
+        self.on_tiles(
+            locality,
+            watch.population,
+            watch.neurons.span.clone(),
+            |part| Ok(SampleEvents::new(state, watch, values, part)),
+        );
     }
 
     fn sample(&mut self, index: usize, monitor: &StateMonitor) {

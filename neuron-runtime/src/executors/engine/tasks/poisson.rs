@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use crate::column::{Column, Format, GROUP, is_set};
 use crate::error::Result;
-use crate::memory::Grow;
+use crate::memory::{Grow, try_collect};
 use crate::real::Number;
 use crate::state::{DriveState, Neurons, State};
 use crate::task::{StepContext, Task};
 
-/// Up to this many neurons draw their counts one by one, in less time than a whole group takes.
+/// Up to this many neurons for each group draw their counts one by one, which takes less time.
 const FEW: usize = 8;
 
 /// The Poisson input of some drives to one tile, in their order.
@@ -26,7 +26,7 @@ struct Part {
 }
 
 enum Members {
-    Few(Range<u32>),
+    Few(Vec<u32>),
     Groups(Box<Groups>),
 }
 
@@ -44,11 +44,15 @@ impl Poisson {
         let mut parts = Vec::new();
         for &index in drives {
             let drive = &state.drives[index];
-            let neurons = drive.neurons.start.max(tile.start)..drive.neurons.end.min(tile.end);
-            let members = match neurons.len() {
-                0 => continue,
-                1..=FEW => Members::Few(neurons),
-                _ => Members::Groups(Box::new(Groups::new(neurons)?)),
+            let in_tile = |run: &Range<u32>| run.start.max(tile.start)..run.end.min(tile.end);
+            let neurons = try_collect(drive.neurons.iter().flat_map(in_tile), "driven neurons")?;
+            let (Some(&first), Some(&last)) = (neurons.first(), neurons.last()) else {
+                continue;
+            };
+            let span = first..last + 1;
+            let members = match neurons.len() <= FEW * span.len().div_ceil(GROUP) {
+                true => Members::Few(neurons),
+                false => Members::Groups(Box::new(Groups::new(span, &neurons)?)),
             };
             let part = Part {
                 drive: index,
@@ -90,7 +94,7 @@ impl Part {
             Members::Few(members) => {
                 let values = neurons.columns[drive.column].view().cells::<R>();
                 let gate = self.gate.map(|gate| neurons.view(gate, 0).words());
-                for neuron in members.clone() {
+                for &neuron in members {
                     if gate.is_none_or(|gate| is_set(gate, neuron as usize)) {
                         let count = drive.counts.draw(drive.key, counter, neuron);
                         let value = &values[neuron as usize];
@@ -115,13 +119,15 @@ impl Part {
 }
 
 impl Groups {
-    fn new(neurons: Range<u32>) -> Result<Self> {
-        let first = neurons.start / GROUP as u32 * GROUP as u32;
+    fn new(span: Range<u32>, neurons: &[u32]) -> Result<Self> {
+        let first = span.start / GROUP as u32 * GROUP as u32;
         let members = Column::zeroed(
             Format::Bits,
-            ((neurons.end - first) as usize).next_multiple_of(GROUP),
+            ((span.end - first) as usize).next_multiple_of(GROUP),
         )?;
-        neurons.for_each(|neuron| members.view().set((neuron - first) as usize, 1.0));
+        neurons
+            .iter()
+            .for_each(|neuron| members.view().set((neuron - first) as usize, 1.0));
         Ok(Self {
             first,
             open: members.try_clone()?,

@@ -84,7 +84,7 @@ impl SampleEvents {
         Self {
             channel: watch.channel,
             neurons,
-            first: watch.neurons.start,
+            first: watch.neurons.span.start,
             reader: NeuronReader::new(&state.populations, watch.population, values.binding),
             buffer: Column::scratch(Format::F64, BATCH),
             inbox: values.inbox.clone(),

@@ -15,11 +15,14 @@ fn a_matrix_is_no_edge_list() {
         "cell A B C\nA 0 1 0\nB 0 0 1\nC 1 0 0\n",
     ] {
         for bytes in saved_again(text) {
-            assert_refused(open(bytes).expect(text).edges(), "`Connect::matrix`");
+            assert_refused(
+                open(bytes).expect(text).edges(),
+                "`ReadOptions::new().matrix()",
+            );
         }
     }
     let labelled = open(",0,1,2\n0,0,1,0\n1,0,0,1\n2,1,0,0\n").unwrap();
-    assert_refused(labelled.edges(), "`Connect::matrix`");
+    assert_refused(labelled.edges(), "`ReadOptions::new().matrix()");
     assert_refused(labelled.spikes(ms), "a row for each spike");
     assert_eq!(labelled.values(1, true).unwrap(), [true, false, false]);
 }
@@ -145,18 +148,8 @@ fn sonata_spikes_are_read_for_one_population() {
 }
 
 #[test]
-fn what_has_no_reader_is_refused_with_a_remedy() {
-    let cases: [(&[u8], &str); 4] = [
-        (b"\x1F\x8B\x08\0", "gzip: unpack it first"),
-        (b"PAR1\x15\x04\0PAR1", "Parquet file: convert it to CSV"),
-        (b"pre,post\nAVAL,AVAR\n", "named by text cannot be read"),
-        (
-            b"pre,post,w\nAVAL,AVAR,3\n",
-            "line 2, column `pre`: `AVAL` is not a number; neurons",
-        ),
-    ];
-    for (bytes, message) in cases {
-        assert_refused(open(bytes).and_then(|file| file.edges()), message);
-        assert_refused(open(bytes).and_then(|file| file.identifiers()), message);
+fn names_are_no_indices() {
+    for text in ["pre,post\nAVAL,AVAR\n", "pre,post,w\nAVAL,AVAR,3\n"] {
+        assert_refused(open(text).unwrap().edges(), "`edges_by_id`");
     }
 }

@@ -1,5 +1,9 @@
+mod adjacency;
 mod comments;
+mod compressed;
+mod connectomes;
 mod doubts;
+mod idx;
 mod matrix_market;
 mod npy;
 mod npz;

@@ -85,7 +85,7 @@ fn other_archives_are_refused_with_a_remedy() {
     for (bytes, message) in [
         (
             npz(&[("format", one()), ("shape", one())]),
-            "`scipy.io.mmwrite`",
+            "array `format`",
         ),
         (npz(&[("shape", one())]), "no .npz from `Network::save`"),
         (

@@ -192,7 +192,7 @@ fn faults_are_given_with_line_and_cause() {
             "read identifiers with `edges_by_id`",
         ),
         ("", "has no numbers"),
-        ("pre,post\nADAL,AIBR\n", "has no numbers"),
+        ("ADAL,AIBR\n", "put the header `pre,post`"),
         ("PK\x03\x04", "is a zip archive"),
     ];
     for (text, message) in cases {

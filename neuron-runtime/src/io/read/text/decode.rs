@@ -1,33 +1,111 @@
-//! Turns the bytes of a text file into a string whose lines end in `\n`.
+//! Turns the bytes of a text file into pieces of text whose lines end in `\n`.
 
-/// The text of a file, or why it has none.
-pub(in crate::io::read) fn decode(bytes: &[u8]) -> Result<String, &'static str> {
-    let text = match bytes {
-        [0xFF, 0xFE, 0, 0, ..] => utf32(bytes, u32::from_le_bytes)?,
-        [0, 0, 0xFE, 0xFF, ..] => utf32(bytes, u32::from_be_bytes)?,
-        [0xFF, 0xFE, ..] | [1..=0xFF, 0, ..] => utf16(bytes, u16::from_le_bytes)?,
-        [0xFE, 0xFF, ..] | [0, 1..=0xFF, ..] => utf16(bytes, u16::from_be_bytes)?,
+use std::borrow::Cow;
+use std::io::Read;
+
+use crate::io::read::Fault;
+
+/// A piece has about this many bytes, so that it stays in the cache while it is worked on.
+const PIECE: usize = 1 << 18;
+
+type Decoder = fn(&[u8]) -> Result<String, &'static str>;
+
+/// A text file, read a piece of whole lines at a time.
+pub(in crate::io::read) struct Pieces<'a> {
+    source: &'a mut dyn Read,
+    pending: Vec<u8>,
+    /// The decoder of UTF-16 or UTF-32, which is read as one piece.
+    wide: Option<Decoder>,
+    is_done: bool,
+}
+
+impl<'a> Pieces<'a> {
+    /// `start` has the first four bytes or more, unless the file is shorter.
+    pub(in crate::io::read) fn new(start: Vec<u8>, rest: &'a mut dyn Read) -> Self {
+        let wide: Option<Decoder> = match start[..] {
+            [0xFF, 0xFE, 0, 0, ..] => Some(|bytes| utf32(bytes, u32::from_le_bytes)),
+            [0, 0, 0xFE, 0xFF, ..] => Some(|bytes| utf32(bytes, u32::from_be_bytes)),
+            [0xFF, 0xFE, ..] | [1..=0xFF, 0, ..] => Some(|bytes| utf16(bytes, u16::from_le_bytes)),
+            [0xFE, 0xFF, ..] | [0, 1..=0xFF, ..] => Some(|bytes| utf16(bytes, u16::from_be_bytes)),
+            _ => None,
+        };
+        Self {
+            source: rest,
+            pending: start,
+            wide,
+            is_done: false,
+        }
+    }
+
+    pub(in crate::io::read) fn is_done(&self) -> bool {
+        self.is_done
+    }
+
+    /// Appends the next piece to a text. It is at least as long as that, so that work on a text
+    /// which keeps growing stays linear.
+    pub(in crate::io::read) fn extend(&mut self, text: &mut String) -> Result<(), Fault> {
+        let mut wanted = PIECE.max(text.len());
+        let end = loop {
+            let count = self
+                .source
+                .take(wanted as u64)
+                .read_to_end(&mut self.pending)?;
+            self.is_done = count < wanted;
+            if self.is_done {
+                break self.pending.len();
+            }
+            // A file that is no text is refused at once, and not after its last byte.
+            let ends_line = |byte: &u8| matches!(byte, b'\n' | 0) && self.wide.is_none();
+            if let Some(last) = self.pending.iter().rposition(ends_line) {
+                break last + 1;
+            }
+            wanted = self.pending.len();
+        };
+        let bytes = &self.pending[..end];
         // Code pages differ only in titles and names: digits are the same in all of them.
-        _ => match std::str::from_utf8(bytes) {
-            Ok(text) => text.to_owned(),
-            Err(_) => latin1(bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes)),
-        },
-    };
-    if text.contains('\0') {
+        let outcome = match (self.wide, std::str::from_utf8(bytes)) {
+            (Some(decode), _) => decode(bytes).and_then(|piece| append(text, &piece)),
+            (None, Ok(piece)) => append(text, piece),
+            (None, Err(_)) => append(
+                text,
+                &latin1(bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes)),
+            ),
+        };
+        self.pending.drain(..end);
+        outcome.map_err(Fault::of_file)
+    }
+
+    /// Appends all that is left.
+    pub(in crate::io::read) fn finish(&mut self, text: &mut String) -> Result<(), Fault> {
+        while !self.is_done {
+            self.extend(text)?;
+        }
+        Ok(())
+    }
+}
+
+fn append(text: &mut String, piece: &str) -> Result<(), &'static str> {
+    if piece.contains('\0') {
         return Err(
             "is neither text nor a NumPy array: unpack it, or save its data as CSV or .npy",
         );
     }
-    // Files that were joined have byte-order marks in the middle, and DOS ends a file with ^Z.
-    let mut text = text.replace(['\u{FEFF}', '\u{1A}'], "");
-    if !text.is_ascii() {
-        text = text.chars().map(narrow).collect();
+    let mut piece = Cow::Borrowed(piece);
+    if !piece.is_ascii() || piece.contains('\u{1A}') {
+        // Files that were joined have byte-order marks in the middle, and DOS ends a file with ^Z.
+        let kept = piece
+            .chars()
+            .filter(|c| !['\u{FEFF}', '\u{1A}'].contains(c));
+        piece = kept.map(narrow).collect();
     }
-    // Python's csv module writes the first of these on Windows.
-    Ok(text
-        .replace("\r\r\n", "\n")
-        .replace("\r\n", "\n")
-        .replace('\r', "\n"))
+    let mut rest = &*piece;
+    while let Some((line, after)) = rest.split_once('\r') {
+        text.extend([line, "\n"]);
+        // Python's csv module ends a line in `\r\r\n` on Windows.
+        rest = (after.strip_prefix("\r\n").or(after.strip_prefix('\n'))).unwrap_or(after);
+    }
+    text.push_str(rest);
+    Ok(())
 }
 
 /// The ASCII form of the full-width digits and brackets that East Asian keyboards type.

@@ -5,7 +5,7 @@ use super::records::{DELIMITERS, Record, records};
 use super::row_names::{FirstColumn, first_column};
 use crate::io::read::heading::{Heading, Role};
 use crate::io::read::number::is_number;
-use crate::io::read::{Doubt, Fault, Header, NAMES_HINT, unit};
+use crate::io::read::{Doubt, Fault, Header, unit};
 
 /// A first row that counts this many columns is more likely pandas' header than data.
 const MANY_COLUMN_NUMBERS: usize = 4;
@@ -22,6 +22,9 @@ pub(super) struct Layout {
 
 /// Finds the layout from `sample`, the first records of `text`.
 pub(super) fn layout(text: &str, sample: &[Record]) -> Result<Layout, Fault> {
+    if let Some(layout) = of_named_edges(sample) {
+        return Ok(layout);
+    }
     let Some(typical) = first_typical_row(sample) else {
         return without_data(text, sample);
     };
@@ -81,6 +84,41 @@ pub(super) fn layout(text: &str, sample: &[Record]) -> Result<Layout, Fault> {
         headings,
         header,
         doubts,
+    })
+}
+
+/// The layout of an edge list whose neurons have names. Its rows may have no numbers at all, so only
+/// a header tells them from titles.
+fn of_named_edges(sample: &[Record]) -> Option<Layout> {
+    let above_data = sample.iter().take_while(|record| record.numbers() == 0);
+    above_data.enumerate().find_map(|(position, record)| {
+        let mut headings = headings(record);
+        let column = |role| headings.iter().position(|heading| heading.plays(role));
+        let (source, _, mut skip) = (column(Role::Source)?, column(Role::Target)?, position + 1);
+        let is_named = |row: &&Record| {
+            let name = row.cells.get(source).unwrap_or("");
+            row.fits(headings.len()) && name.contains(char::is_alphabetic) && !is_number(name)
+        };
+        let rows = &sample[skip..];
+        // The line may be a title, with the true header below it.
+        let is_title = rows
+            .first()
+            .is_some_and(|next| is_telling(&self::headings(next)));
+        if is_title || 2 * rows.iter().filter(is_named).count() <= rows.len() {
+            return None;
+        }
+        if !is_named(&&rows[0])
+            && rows[0].numbers() == 0
+            && let Some(with_units) = with_row_of_units(record, &rows[0])
+        {
+            (headings, skip) = (with_units, skip + 1);
+        }
+        Some(Layout {
+            skip,
+            headings,
+            header: Header::Row,
+            doubts: Vec::new(),
+        })
     })
 }
 
@@ -166,9 +204,9 @@ fn without_data(text: &str, sample: &[Record]) -> Result<Layout, Fault> {
             header: Header::Row,
             doubts: Vec::new(),
         }),
-        Some(_) => Err(Fault::of_file(format!(
-            "has no numbers in it; {NAMES_HINT}"
-        ))),
+        Some(_) => Err(Fault::of_file(
+            "has no numbers in it; if it lists edges between named neurons, put the header `pre,post` above them",
+        )),
         None => Err(Fault::of_file("has no numbers in it")),
     }
 }

@@ -1,134 +1,21 @@
 //! Reads delimited text into columns.
 
+mod cells;
 mod decode;
+mod labels;
 mod layout;
 mod preamble;
 pub(super) mod records;
 mod row_names;
 
-pub(super) use self::decode::decode;
+use std::io::Read;
+
+pub(super) use self::cells::{Filler, TextCells};
+use self::decode::Pieces;
 use self::layout::{Layout, layout};
-use self::records::{Record, SAMPLE, delimiter, records, without_comments};
+use self::records::{Record, SAMPLE, comment, delimiter, records, without_comments};
 use super::heading::Heading;
-use super::number::{self, DecimalMark, Number};
-use super::{Cells, Column, Contents, Fault, Header};
-
-/// No data frame has this many rows, so a row name this large is an identifier.
-const LEAST_IDENTIFIER: f64 = 1e9;
-
-/// The cells of a text file, row by row. They stay text until a column is asked for, so that
-/// columns of names and remarks do no harm.
-#[derive(Debug, Default)]
-pub(super) struct TextCells {
-    text: String,
-    /// Where each cell ends in `text`.
-    ends: Vec<usize>,
-    /// The line of each row.
-    lines: Vec<u64>,
-    width: usize,
-    mark: Option<DecimalMark>,
-}
-
-impl TextCells {
-    /// Stores `rows`, each of which must have `width` cells.
-    pub(super) fn new(
-        rows: impl Iterator<Item = Record>,
-        width: usize,
-        delimiter: u8,
-        mark: Option<DecimalMark>,
-    ) -> Result<Self, Fault> {
-        let mut cells = Self {
-            width,
-            ..Self::default()
-        };
-        for record in rows {
-            cells.push(&record, delimiter)?;
-        }
-        cells.mark = mark.or_else(|| cells.find_mark(delimiter));
-        Ok(cells)
-    }
-
-    pub(super) fn rows(&self) -> usize {
-        self.lines.len()
-    }
-
-    fn cell(&self, position: usize) -> &str {
-        let start = position
-            .checked_sub(1)
-            .map_or(0, |before| self.ends[before]);
-        &self.text[start..self.ends[position]]
-    }
-
-    pub(super) fn text(&self, row: usize, column: usize) -> &str {
-        self.cell(row * self.width + column)
-    }
-
-    pub(super) fn number(&self, row: usize, column: usize) -> Result<Number, String> {
-        number::parse(self.text(row, column), self.mark)
-    }
-
-    pub(super) fn line(&self, row: usize) -> u64 {
-        self.lines[row]
-    }
-
-    fn is_empty_column(&self, column: usize) -> bool {
-        (column..self.ends.len())
-            .step_by(self.width)
-            .all(|position| self.cell(position).is_empty())
-    }
-
-    fn has_identifiers(&self, column: usize) -> bool {
-        let mut numbers = (0..self.rows()).flat_map(|row| self.number(row, column));
-        numbers.any(|number| number.value() >= LEAST_IDENTIFIER)
-    }
-
-    fn push(&mut self, record: &Record, delimiter: u8) -> Result<(), Fault> {
-        if let Some(cause) = self.misfit(record, delimiter) {
-            return Err(Fault::at(record.line, cause));
-        }
-        for cell in record.cells.iter().take(self.width) {
-            self.text.push_str(cell);
-            self.ends.push(self.text.len());
-        }
-        self.lines.push(record.line);
-        Ok(())
-    }
-
-    /// Why `record` cannot be a row of this file.
-    fn misfit(&self, record: &Record, delimiter: u8) -> Option<String> {
-        let is_row = |line: &str| line.split(char::from(delimiter)).count() >= self.width;
-        if record
-            .cells
-            .iter()
-            .any(|cell| cell.contains('\n') && cell.lines().skip(1).any(is_row))
-        {
-            return Some("a quote opens here, and takes in the rows below it".to_owned());
-        }
-        if record.fits(self.width) {
-            return None;
-        }
-        let hint = if delimiter == b',' && record.width().max(self.width) == 2 {
-            COMMA_HINT
-        } else {
-            ""
-        };
-        Some(format!(
-            "expected {} values, but found {}{hint}",
-            self.width,
-            record.width()
-        ))
-    }
-
-    /// The mark of the first number that shows one. Without any, `1.500` is 1.5, unless there
-    /// are signs of a country where it is 1500.
-    fn find_mark(&self, delimiter: u8) -> Option<DecimalMark> {
-        let mut cells = (0..self.ends.len()).map(|position| self.cell(position));
-        cells.clone().find_map(number::mark_shown_by).or_else(|| {
-            let has_commas = cells.any(|cell| cell.contains(',') && number::is_number(cell));
-            (delimiter != b';' && !has_commas).then_some(DecimalMark::Point)
-        })
-    }
-}
+use super::{Cells, Column, Contents, Fault, Header, ReadOptions, matrix_market};
 
 /// What to do about a single column of decimal commas, which looks like two columns.
 pub(super) const COMMA_HINT: &str =
@@ -156,22 +43,74 @@ fn unify_comments(text: &mut String) {
     text.replace_range(..unified.len(), &unified);
 }
 
-pub(super) fn read(mut text: String, mark: Option<DecimalMark>) -> Result<Contents, Fault> {
+/// The start of a file, with enough lines to find its layout from.
+fn head(pieces: &mut Pieces<'_>) -> Result<String, Fault> {
+    let is_data =
+        |line: &&str| !line.trim().is_empty() && comment(line).is_none() && !line.starts_with('%');
+    let mut text = String::new();
+    while !pieces.is_done() && text.lines().filter(is_data).nth(2 * SAMPLE).is_none() {
+        pieces.extend(&mut text)?;
+    }
+    Ok(text)
+}
+
+/// Fills in the cells of `text`, and of all that follows it.
+fn fill(
+    filler: &mut Filler,
+    mut text: String,
+    pieces: &mut Pieces<'_>,
+    delimiter: u8,
+) -> Result<(), Fault> {
+    loop {
+        let data = without_comments(&text, delimiter);
+        let rest = data[filler.take(&data, pieces.is_done())?..].to_owned();
+        if pieces.is_done() {
+            return Ok(());
+        }
+        text.replace_range(.., &rest);
+        pieces.extend(&mut text)?;
+    }
+}
+
+/// Reads a text that starts with some bytes, and goes on in a stream.
+pub(super) fn read(
+    start: Vec<u8>,
+    rest: &mut dyn Read,
+    options: &ReadOptions,
+) -> Result<Contents, Fault> {
+    let mut pieces = Pieces::new(start, rest);
+    let mut text = head(&mut pieces)?;
+    if let Some(banner) = matrix_market::banner(&text) {
+        pieces.finish(&mut text)?;
+        return matrix_market::read(&text, banner, options.mark);
+    }
     unify_comments(&mut text);
-    let delimiter = delimiter(&text, mark);
-    let data = without_comments(&text, delimiter);
-    let mut rows = records(&data, delimiter);
-    let sample: Vec<Record> = rows.by_ref().take(SAMPLE).collect();
+    let delimiter = delimiter(&text, options.mark);
+    let sample: Vec<Record> = records(&without_comments(&text, delimiter), delimiter)
+        .take(SAMPLE)
+        .collect();
     let Layout {
         skip,
         headings,
         header,
         doubts,
-    } = layout(&text, &sample)?;
-    let rows = sample.into_iter().skip(skip).chain(rows);
-    let cells = TextCells::new(rows, headings.len(), delimiter, mark)?;
+    } = match options.is_matrix {
+        true => labels::layout(&sample)?,
+        false => layout(&text, &sample)?,
+    };
+    let mut filler = Filler::new(headings.len(), delimiter, skip);
+    fill(&mut filler, text, &mut pieces, delimiter)?;
+    let cells = filler.finish(options.mark);
 
     let mut columns = Column::all(headings);
+    if options.is_matrix {
+        return Ok(Contents::new(
+            cells.rows(),
+            columns,
+            header,
+            Cells::Text(cells),
+        ));
+    }
     let is_margin = |column: &&Column| {
         is_row_index(&column.heading)
             && (header != Header::Missing || cells.is_empty_column(column.position))

@@ -1,5 +1,9 @@
 //! Splits text into rows of cells, and finds the delimiter to do it with.
 
+use std::borrow::Cow;
+
+use smallvec::SmallVec;
+
 use crate::io::read::number::{DecimalMark, is_number};
 
 /// How many lines are looked at to find a file's layout.
@@ -61,55 +65,64 @@ pub(in crate::io::read) fn words_of(line: &str) -> impl Iterator<Item = &str> {
 }
 
 /// `text` with its comments emptied, so that a quote in one cannot swallow the lines after it.
-pub(in crate::io::read) fn without_comments(text: &str, delimiter: u8) -> String {
-    let mut data = String::with_capacity(text.len());
-    for line in text.lines() {
-        if comment(line).is_none() {
-            data.push_str(line);
-        }
-        data.push('\n');
+pub(in crate::io::read) fn without_comments(text: &str, delimiter: u8) -> Cow<'_, str> {
+    let mut data = Cow::Borrowed(text);
+    if text.contains('#') || !text.ends_with('\n') {
+        let lines = text.lines().map(|line| comment(line).map_or(line, |_| ""));
+        data = lines.flat_map(|line| [line, "\n"]).collect();
     }
-    if delimiter == b' ' {
-        data.replace('\t', " ")
-    } else {
-        data
+    if delimiter == b' ' && data.contains('\t') {
+        data = data.replace('\t', " ").into();
     }
+    data
 }
 
-/// The rows of `text`. A run of spaces counts as one delimiter.
-pub(in crate::io::read) fn records(text: &str, delimiter: u8) -> impl Iterator<Item = Record> {
+pub(super) fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
     let mut builder = csv::ReaderBuilder::new();
     builder
         .has_headers(false)
         .flexible(true)
         .delimiter(delimiter);
+    builder.from_reader(text.as_bytes())
+}
+
+/// The line of a record from 1. Its position is that of the empty lines before it.
+pub(super) fn line_of(text: &str, start: &csv::Position) -> u64 {
+    let rest = text.as_bytes()[start.byte() as usize..].iter();
+    start.line() + rest.take_while(|&&byte| byte == b'\n').count() as u64
+}
+
+/// The cells of a row, unless it is empty. A run of spaces counts as one delimiter.
+#[inline]
+pub(super) fn cells_of(row: &csv::StringRecord, delimiter: u8) -> Option<SmallVec<[&str; 8]>> {
+    let cells = row.iter().map(unquote);
+    let cells: SmallVec<[&str; 8]> = cells
+        .filter(|cell| delimiter != b' ' || !cell.is_empty())
+        .collect();
+    // pandas writes a missing value in a lone column as `""`, to tell it from an empty row.
+    let is_missing_value = row.len() == 1 && row[0].is_empty() && delimiter != b' ';
+    (cells.iter().any(|cell| !cell.is_empty()) || is_missing_value).then_some(cells)
+}
+
+/// The rows of `text`.
+pub(in crate::io::read) fn records(text: &str, delimiter: u8) -> impl Iterator<Item = Record> {
     // Neither reading from memory nor splitting UTF-8 at ASCII characters can fail.
-    let rows = builder
-        .from_reader(text.as_bytes())
-        .into_records()
-        .map_while(Result::ok);
+    let rows = reader(text, delimiter).into_records().map_while(Result::ok);
     rows.filter_map(move |row| {
-        let start = row.position()?;
-        let skipped = text
-            .bytes()
-            .skip(start.byte() as usize)
-            .take_while(|&byte| byte == b'\n');
-        let cells = row
-            .iter()
-            .map(unquote)
-            .filter(|cell| delimiter != b' ' || !cell.is_empty());
-        let record = Record {
-            line: start.line() + skipped.count() as u64,
-            cells: cells.collect(),
-        };
-        // pandas writes a missing value in a lone column as `""`, to tell it from an empty row.
-        let is_missing_value = row.len() == 1 && row[0].is_empty() && delimiter != b' ';
-        (record.width() > 0 || is_missing_value).then_some(record)
+        Some(Record {
+            line: line_of(text, row.position()?),
+            cells: cells_of(&row, delimiter)?.into_iter().collect(),
+        })
     })
 }
 
 /// Removes padding, and the quotes that keep a spreadsheet from rounding a long identifier.
+#[inline]
 fn unquote(cell: &str) -> &str {
+    let is_plain = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_alphanumeric);
+    if is_plain(cell.as_bytes().first()) && is_plain(cell.as_bytes().last()) {
+        return cell;
+    }
     let cell = cell.trim();
     let quoted = cell
         .trim_start_matches('=')

@@ -6,8 +6,8 @@ import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from . import _native
-from ._quantity import Value
+from .. import _native
+from .._quantity import Value
 
 _BAR_WIDTH = 30
 

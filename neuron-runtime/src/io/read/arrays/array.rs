@@ -40,8 +40,12 @@ impl Scalar {
         )
     }
 
-    /// One of NumPy's strings, which are UTF-32 padded with zeros.
+    /// One of NumPy's strings, which are bytes or UTF-32, padded with zeros.
     pub(super) fn decode_text(self, bytes: &[u8]) -> Option<String> {
+        if self.kind == 'S' {
+            let text = String::from_utf8_lossy(bytes.get(..self.size)?);
+            return Some(text.trim_end_matches('\0').to_owned());
+        }
         let unit = if self.big_endian {
             u32::from_be_bytes
         } else {
@@ -129,6 +133,12 @@ pub(in crate::io::read) struct ArrayCells {
 }
 
 impl ArrayCells {
+    /// A cell of a field of text.
+    pub(in crate::io::read) fn text(&self, row: usize, column: usize) -> Option<String> {
+        let place = self.places[column];
+        (place.scalar).decode_text(&self.bytes[place.start + row * place.stride..])
+    }
+
     pub(in crate::io::read) fn number(&self, row: usize, column: usize) -> Result<Number, String> {
         let Place {
             scalar,
@@ -139,7 +149,7 @@ impl ArrayCells {
     }
 }
 
-/// The type of each field. Records may have fields of text, which are never read.
+/// The type of each field. Records may also have fields of text.
 fn scalars(header: &NpyHeader<'_>) -> Result<Vec<Scalar>, String> {
     let scalar = |&(name, code): &(&str, &str)| {
         let usable = Scalar::parse(code).filter(|scalar| scalar.is_number() || is_records(header));
@@ -196,13 +206,38 @@ pub(in crate::io::read) fn read(bytes: Vec<u8>) -> Result<Contents, Fault> {
     let unreadable =
         || Fault::of_file("has a .npy header that is damaged, or describes nested records");
     let (header, start) = header::parse(&bytes).ok_or_else(unreadable)?;
-    let scalars = scalars(&header).map_err(Fault::of_file)?;
+    of_header(&header, start, bytes.len()).map(|table| table.with(bytes))
+}
+
+/// An array without its bytes, which its header still borrows.
+pub(super) struct Table {
+    rows: usize,
+    columns: Vec<Column>,
+    header: Header,
+    places: Vec<Place>,
+}
+
+impl Table {
+    pub(super) fn with(self, bytes: Vec<u8>) -> Contents {
+        let places = self.places;
+        Contents::new(
+            self.rows,
+            self.columns,
+            self.header,
+            Cells::Array(ArrayCells { bytes, places }),
+        )
+    }
+}
+
+/// The table whose values lie from `start` to `end`.
+pub(super) fn of_header(header: &NpyHeader<'_>, start: usize, end: usize) -> Result<Table, Fault> {
+    let scalars = scalars(header).map_err(Fault::of_file)?;
     let item = scalars
         .iter()
         .fold(0, |sum: usize, scalar| sum.saturating_add(scalar.size));
-    let (rows, width) = extent(&header, item, bytes.len() - start).map_err(Fault::of_file)?;
+    let (rows, width) = extent(header, item, end - start).map_err(Fault::of_file)?;
 
-    let by_column = header.fortran_order && !is_records(&header);
+    let by_column = header.fortran_order && !is_records(header);
     let (stride, spacing) = if by_column {
         (item, rows * item)
     } else {
@@ -224,11 +259,15 @@ pub(in crate::io::read) fn read(bytes: Vec<u8>) -> Result<Contents, Fault> {
             offset = offset.saturating_add(scalar.size);
         }
     }
-    let header = if is_records(&header) {
+    let header = if is_records(header) {
         Header::Row
     } else {
         Header::Missing
     };
-    let cells = Cells::Array(ArrayCells { bytes, places });
-    Ok(Contents::new(rows, Column::all(headings), header, cells))
+    Ok(Table {
+        rows,
+        columns: Column::all(headings),
+        header,
+        places,
+    })
 }

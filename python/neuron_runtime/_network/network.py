@@ -5,25 +5,34 @@ from __future__ import annotations
 import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from os import PathLike
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _native
-from ._connect import Connect
-from ._groups import Group, Part, Population, Projection
-from ._model import Model, native_model
-from ._monitors import Monitor, RateMonitor, Sampling, SpikeCounter, SpikeMonitor, StateMonitor
-from ._quantity import HERTZ, SECOND, Floats, Integers, Quantity, Value, as_count, as_indices, to_si
-from ._run import Options, ProgressBar, RunReport
-from ._values import Converter, Table, Values
-from .errors import ForeignHandleError, InvalidInputError
+from .. import _native
+from .._connect import Connect
+from .._groups import Group, Part, Population, Projection
+from .._model import Model, native_model
+from .._monitors import Monitor, RateMonitor, Sampling, SpikeCounter, SpikeMonitor, StateMonitor
+from .._quantity import (
+    HERTZ,
+    SECOND,
+    Floats,
+    Integers,
+    Quantity,
+    Value,
+    as_count,
+    as_indices,
+    to_si,
+)
+from .._values import Converter, Table, Values
+from ..errors import InvalidInputError
+from .experiments import Experiments
+from .handles import Checkpoint, Path, expect
+from .run import Options, ProgressBar, RunReport
 
-Path = str | PathLike[str]
 Whole = Group | _native.Drive | StateMonitor | SpikeMonitor
-Handle = TypeVar("Handle", bound=Group | Monitor)
 
 _DEFAULT_DT = Quantity(1e-4, SECOND)
 _EACH_STEP = Sampling()
@@ -43,24 +52,6 @@ class PoissonDrive:
 
 
 Drive = _native.Drive
-
-
-class Checkpoint:
-    """The state of a network at one time, in memory. It pickles as the contents of its file."""
-
-    def __init__(self, contents: _native.Checkpoint | bytes, time: float) -> None:
-        self._contents = contents
-        self.time = time
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        contents = self._contents
-        return Checkpoint, (
-            contents if isinstance(contents, bytes) else contents.to_bytes(),
-            self.time,
-        )
-
-    def __repr__(self) -> str:
-        return f"<Checkpoint at {self.time} s>"
 
 
 def is_single(precision: str) -> bool:
@@ -84,12 +75,7 @@ def _stops(callback: Callable[[Any], object], argument: object) -> bool:
     return answer is True or answer is np.True_
 
 
-def _expect(value: object, kind: type) -> None:
-    if not isinstance(value, kind):
-        raise InvalidInputError(f"expected a {kind.__name__}, but got {value!r}")
-
-
-class Network:
+class Network(Experiments):
     """Populations, projections and monitors, with one time and one seed."""
 
     def __init__(
@@ -110,12 +96,6 @@ class Network:
             dt, seed, single, threads, instruction_set, kernels, allow_nan
         )
         self.precision = precision
-
-    def _own(self, handle: Handle, kind: type[Group | Monitor]) -> Handle:
-        _expect(handle, kind)
-        if handle._network is not self._native:
-            raise ForeignHandleError(f"this {type(handle).__name__} belongs to another network")
-        return handle
 
     @property
     def dt(self) -> float:
@@ -183,12 +163,12 @@ class Network:
 
     def drive(self, neurons: Population, variable: str, drive: PoissonDrive) -> Drive:
         """Adds Poisson input to a variable."""
-        _expect(drive, PoissonDrive)
+        expect(drive, PoissonDrive)
         return self._own(neurons, Population)._native.drive(variable, *drive._arguments())
 
     def set_drive(self, drive: Drive, new: PoissonDrive) -> None:
         """Changes Poisson input."""
-        _expect(new, PoissonDrive)
+        expect(new, PoissonDrive)
         self._native.set_drive(drive, *new._arguments())
 
     def connect(
@@ -196,11 +176,11 @@ class Network:
     ) -> Projection:
         """Adds synapses."""
         pre, post = (self._own(it, Population)._native for it in (sources, targets))
-        _expect(rule, Connect)
+        expect(rule, Connect)
         with Converter() as converter:
-            native_rule = rule._rule(converter, len(sources))
+            native_rule = rule._rule(converter, (sources, targets))
             native = self._native.connect(pre, post, native_model(model), native_rule)
-        return Projection(self._native, native, model, len(sources))
+        return Projection(self._native, native, model, (sources._parent, targets._parent))
 
     def total_synapses(self) -> int:
         """The number of synapses in all projections."""
@@ -223,9 +203,9 @@ class Network:
     def add_synapses(self, synapses: Projection, rule: Connect) -> None:
         """Adds synapses to a projection."""
         native = self._own(synapses, Projection)._native
-        _expect(rule, Connect)
+        expect(rule, Connect)
         with Converter() as converter:
-            native.add_synapses(rule._rule(converter, synapses._sources))
+            native.add_synapses(rule._rule(converter, synapses._ends))
 
     def prune(self, synapses: Projection, remove: ArrayLike) -> None:
         """Removes the synapses at which a mask is true."""
@@ -254,7 +234,7 @@ class Network:
 
     def set_table(self, group: Group, name: str, table: Table) -> None:
         """Gives a table its values."""
-        _expect(table, Table)
+        expect(table, Table)
         self._own(group, Group)._native.set_table(name, table._native)
 
     def set_name(self, group: Group, name: str) -> None:
@@ -309,7 +289,7 @@ class Network:
         self, group: Group, name: str, sampling: Sampling = _EACH_STEP
     ) -> StateMonitor:
         """Records a variable or subexpression from now on."""
-        _expect(sampling, Sampling)
+        expect(sampling, Sampling)
         chosen = None if sampling.indices is None else as_indices(sampling.indices, "the indices")
         native = self._own(group, Group)._native.record_state(name, sampling.interval, chosen)
         return StateMonitor(self._native, native, str(name))
@@ -430,7 +410,7 @@ class Network:
 
     def restore(self, checkpoint: Checkpoint) -> None:
         """Goes back to a state of this network, or of one that was built in the same way."""
-        _expect(checkpoint, Checkpoint)
+        expect(checkpoint, Checkpoint)
         if isinstance(checkpoint._contents, bytes):
             self._native.restore_bytes(checkpoint._contents)
         else:

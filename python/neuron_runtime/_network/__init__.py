@@ -1,0 +1,1 @@
+"""A network, with what its methods take and give."""
