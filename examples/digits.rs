@@ -63,11 +63,7 @@ fn images(set: &str, numbers: std::ops::Range<usize>) -> Outcome<Vec<Image>> {
     if let Some(folder) = own_flags::value("--mnist") {
         let open = |kind| {
             let path = Path::new(&folder).join(format!("{set}-{kind}-ubyte"));
-            DataFile::open(if path.exists() {
-                path
-            } else {
-                path.with_extension("gz")
-            })
+            DataFile::open(path.with_extension(if path.exists() { "" } else { "gz" }))
         };
         let (pixels, digits) = (open("images-idx3")?, open("labels-idx1")?.whole_numbers(0)?);
         let image = |(row, digit)| Ok((pixels.row(row, 1.0)?, digit as usize));
@@ -148,10 +144,8 @@ fn likeliest(counts: impl Iterator<Item = (usize, u64)>) -> usize {
 
 fn simulate(demo: &mut Demo) -> Outcome<()> {
     let count = own_flags::value("--images").map_or(Ok(1500), |it| it.parse())?;
-    let (seen, unseen) = (
-        images("train", 0..count)?,
-        images("t10k", count..count * 4 / 3)?,
-    );
+    let seen = images("train", 0..count)?;
+    let unseen = images("t10k", count..count * 4 / 3)?;
     present(demo, &seen, true)?;
     let answers = present(demo, &[&seen[..], &unseen].concat(), false)?;
     let of_cell = |j| (seen.iter().zip(&answers)).map(move |(it, counts)| (it.1, counts[j]));

@@ -5,6 +5,8 @@
 
 pub(crate) mod balance;
 pub(crate) mod barrier;
+#[cfg(feature = "io")]
+pub(crate) mod errands;
 mod spin;
 pub(crate) mod tuner;
 

@@ -5,6 +5,7 @@ use std::fmt;
 use std::path::Path;
 
 use super::number::{DecimalMark, Number, is_number};
+use super::store::Store;
 use super::{Cells, Column, Contents, Header, ReadOptions, excerpt};
 use crate::error::{Error, ErrorKind, Result};
 use crate::memory::try_with_capacity;
@@ -289,6 +290,19 @@ impl DataFile {
                 Ok(Number::Real { value, .. }) => value.to_string().into(),
                 Err(_) => Cow::default(),
             })
+    }
+
+    /// A column that is held as whole numbers, which need no checks.
+    pub(super) fn stored_wholes(&self, column: &Column) -> Option<&[u64]> {
+        let store = match &*self.contents.cells {
+            Cells::Text(cells) => cells.store(column.position),
+            Cells::Stored(stores) => &stores[column.position],
+            Cells::Array(_) | Cells::Matrix(_) => return None,
+        };
+        match store {
+            Store::Whole(numbers) => Some(numbers),
+            _ => None,
+        }
     }
 
     #[inline]

@@ -3,10 +3,13 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 use std::hash::Hash;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use crate::error::{Result, ensure};
+use crate::memory::try_zeros;
+use crate::threads::errands::{share_out, threads_for};
 
 /// The identifier of each neuron of a population, as connectomes name them.
 ///
@@ -135,5 +138,55 @@ impl Identifiers {
     /// The names, by index. There are none if the neurons have numbers.
     pub fn names(&self) -> &[String] {
         &self.names.list
+    }
+}
+
+/// The quick ways for columns that are held as whole numbers.
+impl Identifiers {
+    /// Each number of the columns once, in ascending order.
+    pub(super) fn among(columns: [&[u64]; 2]) -> Result<Self> {
+        let mut found = [Vec::new(), Vec::new()];
+        let pairs = found.iter_mut().zip(columns);
+        share_out(threads_for(columns[0].len()), pairs, |(found, column)| {
+            let mut seen = HashSet::default();
+            for number in column {
+                // Nearly all are known, and looking is quicker than inserting.
+                if !seen.contains(number) {
+                    seen.insert(*number);
+                }
+            }
+            found.extend(seen);
+        });
+        let mut all = found.concat();
+        all.sort_unstable();
+        all.dedup();
+        Self::new(all)
+    }
+
+    /// The indices of each row's two numbers, unless one of them is unknown.
+    pub(super) fn edges(
+        [pre, post]: [&Self; 2],
+        [sources, targets]: [&[u64]; 2],
+    ) -> Result<Option<Vec<(usize, usize)>>> {
+        const ROWS: usize = 1 << 18;
+        let (mut edges, is_complete) = (
+            try_zeros(sources.len(), "rows of a file")?,
+            AtomicBool::new(true),
+        );
+        let parts = (edges.chunks_mut(ROWS)).zip(sources.chunks(ROWS).zip(targets.chunks(ROWS)));
+        share_out(
+            threads_for(sources.len()),
+            parts,
+            |(edges, (sources, targets))| {
+                for (edge, (&source, &target)) in edges.iter_mut().zip(sources.iter().zip(targets))
+                {
+                    match pre.index_of(source).zip(post.index_of(target)) {
+                        Some(found) => *edge = found,
+                        None => is_complete.store(false, Ordering::Relaxed),
+                    }
+                }
+            },
+        );
+        Ok(is_complete.into_inner().then_some(edges))
     }
 }

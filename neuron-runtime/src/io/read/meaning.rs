@@ -62,6 +62,13 @@ impl DataFile {
 
     fn edges_among(&self, [pre, post]: [Option<&Identifiers>; 2]) -> Result<Vec<(usize, usize)>> {
         let [sources, targets] = self.pair(EDGE)?;
+        let stored = self.stored_wholes(sources).zip(self.stored_wholes(targets));
+        // The general way below has the message for an identifier that is missing.
+        if let Some(((sources, targets), (pre, post))) = stored.zip(pre.zip(post))
+            && let Some(edges) = Identifiers::edges([pre, post], [sources, targets])?
+        {
+            return Ok(edges);
+        }
         let (source, target) = (self.indexer(sources, pre)?, self.indexer(targets, post)?);
         self.by_row(|row| Ok((source(row)?, target(row)?)))
     }
@@ -88,6 +95,9 @@ impl DataFile {
             return Ok(Identifiers::clone(neurons));
         }
         let ends = self.pair(EDGE)?;
+        if let [Some(sources), Some(targets)] = ends.map(|end| self.stored_wholes(end)) {
+            return Identifiers::among([sources, targets]);
+        }
         let cells = ends
             .iter()
             .flat_map(|&end| (0..self.row_count()).map(move |row| (row, end)));

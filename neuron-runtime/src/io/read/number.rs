@@ -30,6 +30,7 @@ impl Number {
         }
     }
 
+    #[inline]
     pub(super) fn value(self) -> f64 {
         match self {
             Self::Whole(whole) => whole as f64,

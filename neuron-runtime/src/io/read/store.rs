@@ -24,7 +24,8 @@ pub(super) enum Store {
 pub(super) struct Words {
     codes: Vec<u32>,
     distinct: Vec<Box<str>>,
-    known: HashMap<Box<str>, u32>,
+    short: HashMap<(u64, u8), u32>,
+    long: HashMap<Box<str>, u32>,
 }
 
 impl Default for Store {
@@ -34,12 +35,68 @@ impl Default for Store {
 }
 
 /// The number in a cell, if writing that number gives the same cell.
-#[inline]
+#[inline(always)]
 fn plain_whole(cell: &str) -> Option<u64> {
-    match cell.as_bytes() {
-        [b'1'..=b'9', ..] | [b'0'] => cell.parse().ok(),
-        _ => None,
+    let digits = cell.as_bytes();
+    if !matches!(digits, [b'1'..=b'9', ..] | [b'0']) {
+        return None;
+    } else if digits.len() > 19 {
+        return cell.parse().ok();
     }
+    let (eights, rest) = digits.as_chunks();
+    let start = (eights.iter()).try_fold(0, |sum, &it| Some(sum * 100_000_000 + eight_digits(it)?));
+    rest.iter().try_fold(start?, |sum, digit| {
+        (digit.is_ascii_digit()).then(|| sum * 10 + u64::from(digit - b'0'))
+    })
+}
+
+/// Joins digits into pairs, those into fours, and those into one number.
+#[inline(always)]
+fn eight_digits(bytes: [u8; 8]) -> Option<u64> {
+    const EACH: u64 = u64::from_le_bytes([1; 8]);
+    let digits = u64::from_le_bytes(bytes) ^ (EACH * 0x30);
+    if (digits | digits.wrapping_add(EACH * 6)) & (EACH * 0xF0) != 0 {
+        return None;
+    }
+    let pairs = (digits * 10 + (digits >> 8)) & 0x00FF_00FF_00FF_00FF;
+    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_FFFF_0000_FFFF;
+    Some((fours & 0xFFFF) * 10_000 + (fours >> 32))
+}
+
+impl Words {
+    #[inline(always)]
+    fn code(&mut self, word: &str) -> u32 {
+        let code = match short_key(word) {
+            Some(key) => self.short.get(&key),
+            None => self.long.get(word),
+        };
+        code.copied().unwrap_or_else(|| self.learn(word))
+    }
+
+    #[cold]
+    fn learn(&mut self, word: &str) -> u32 {
+        let code = self.distinct.len() as u32;
+        self.distinct.push(word.into());
+        match short_key(word) {
+            Some(key) => self.short.insert(key, code),
+            None => self.long.insert(word.into(), code),
+        };
+        code
+    }
+}
+
+/// A word of 2 to 8 bytes as a number, made without a branch on its length.
+#[inline(always)]
+fn short_key(word: &str) -> Option<(u64, u8)> {
+    let (bytes, len) = (word.as_bytes(), word.len());
+    (2..=8).contains(&len).then(|| {
+        let pair = |at: usize| u64::from(u16::from_le_bytes([bytes[at], bytes[at + 1]]));
+        let starts = [0, 2, 4, 6].map(|at: usize| at.min(len - 2));
+        (
+            starts.into_iter().fold(0, |key, at| key << 16 | pair(at)),
+            len as u8,
+        )
+    })
 }
 
 impl Store {
@@ -52,7 +109,7 @@ impl Store {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn push(&mut self, cell: &str) {
         match self {
             Self::Whole(numbers) => match plain_whole(cell) {
@@ -61,18 +118,25 @@ impl Store {
             },
             Self::Real(..) => self.change_form(cell),
             Self::Words(words) => {
-                let code = words.known.get(cell).copied().unwrap_or_else(|| {
-                    let code = words.distinct.len() as u32;
-                    words.distinct.push(cell.into());
-                    words.known.insert(cell.into(), code);
-                    code
-                });
+                let code = words.code(cell);
                 words.codes.push(code);
             }
             Self::Text { text, ends } => {
                 text.push_str(cell);
                 ends.push(text.len());
             }
+        }
+    }
+
+    /// As pushing each of the cells of another.
+    pub(super) fn append(&mut self, other: &Self) {
+        match (&mut *self, other) {
+            (Self::Whole(numbers), Self::Whole(more)) => numbers.extend(more),
+            (Self::Words(words), Self::Words(more)) => {
+                let codes: Vec<_> = more.distinct.iter().map(|word| words.code(word)).collect();
+                (words.codes).extend(more.codes.iter().map(|&code| codes[code as usize]));
+            }
+            _ => (0..other.len()).for_each(|row| self.push(&other.text(row))),
         }
     }
 
@@ -118,5 +182,39 @@ impl Store {
             Self::Words(words) => words.distinct.iter().any(|word| has_mark(word)),
             Self::Text { text, .. } => has_mark(text),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn digits_read_as_the_standard_library_reads_them() {
+        let digits = "18446744073709551615";
+        for len in 1..=digits.len() {
+            assert_eq!(plain_whole(&digits[..len]), digits[..len].parse().ok());
+            for (at, other) in (0..len).flat_map(|at| ["/", ":", "e", "\u{e9}"].map(|it| (at, it)))
+            {
+                let mut cell = digits[..len].to_owned();
+                cell.replace_range(at..=at, other);
+                assert_eq!(plain_whole(&cell), None, "{cell}");
+            }
+        }
+    }
+
+    #[test]
+    fn words_that_differ_in_one_letter_or_in_length_stay_apart() {
+        let changed = |len: usize, at: usize| {
+            "a".repeat(at)
+                + &"b".repeat(usize::from(at < len))
+                + &"a".repeat(len.saturating_sub(at + 1))
+        };
+        let words: Vec<_> = (1..12)
+            .flat_map(|len| (0..=len).map(move |at| changed(len, at)))
+            .collect();
+        let mut store = Store::default();
+        words.iter().for_each(|word| store.push(word));
+        assert!((0..words.len()).all(|row| store.text(row) == words[row]));
     }
 }

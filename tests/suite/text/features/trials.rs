@@ -100,7 +100,7 @@ fn saved_weights_go_to_their_pairs_in_another_network() -> Outcome {
     let folder = tempfile::tempdir().unwrap();
     let mut net = network();
     let cells = net.add(&still_cell(), SIZE)?;
-    let rule = Connect::in_degree(3).delay(Uniform::new(0 * ms, 2 * ms));
+    let rule = Connect::in_degree(3).delay(Uniform::new(0.0 * ms, 2 * ms));
     let trained = net.connect(cells, cells, &weighted(), &rule)?;
     net.set(trained, "w", "(1000*i + j)*volt")?;
     net.set(cells, "k", "i")?;
@@ -161,7 +161,7 @@ fn variables_that_were_saved_in_version_1_load() -> Outcome {
         net.load_variables(&Variables::any_of(contacts, ["w"]), &file)?;
         assert_eq!(net.pairs(contacts)?, [(2, 0), (0, 1)]);
         assert_eq!(net.read(contacts, "w")?, [0.5, -2.0]);
-        assert_eq!(net.delays(contacts, "on_pre")?, [1 * ms, 0 * ms]);
+        assert_eq!(net.delays(contacts, "on_pre")?, [1 * ms, 0.0 * ms]);
     }
     Ok(())
 }

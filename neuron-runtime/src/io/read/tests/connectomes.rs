@@ -83,3 +83,38 @@ fn a_large_file_gives_every_row_and_the_line_of_a_late_mistake() {
         &line,
     );
 }
+
+/// Without quotes the rows take the quick way, which has to give up at each odd line and go on.
+#[test]
+fn a_large_file_without_quotes_keeps_its_cells_and_its_lines() {
+    const ROWS: u64 = 220_000;
+    let identifier = |k: u64| 720_575_940_600_000_000 + k * k % 9973;
+    let region = |k: u64| ["ME_L", "", "4", "a long name of a region"][(k / 5000 % 4) as usize];
+    let mut text = "pre,post,region,w\n".to_owned();
+    for k in 0..ROWS {
+        let (pre, post) = (identifier(k), identifier(k + 1));
+        let (half, gap) = (
+            if k == 150_000 { ".5" } else { "" },
+            if k == 130_000 { "\n" } else { "" },
+        );
+        text += &format!("{pre}, {post},{},{k}{half}\n{gap}", region(k));
+    }
+    let file = open(text.clone()).unwrap();
+    let cells = file.identifiers().unwrap();
+    let edges = file.edges_by_id(&cells, &cells).unwrap();
+    let named = edges
+        .iter()
+        .map(|&(i, j)| [i, j].map(|it| cells.as_slice()[it]));
+    assert!(named.eq((0..ROWS).map(|k| [k, k + 1].map(identifier))));
+    assert!(file.texts("region").unwrap().eq((0..ROWS).map(region)));
+    let weights = (0..ROWS).map(|k| k as f64 + if k == 150_000 { 0.5 } else { 0.0 });
+    assert!(file.values("w", 1.0).unwrap().into_iter().eq(weights));
+    let line = format!("line {}", ROWS + 3);
+    assert_refused(open(text.clone() + "1,2,3\n"), &line);
+    assert_refused(
+        open(text + "1,2,3,4\n")
+            .unwrap()
+            .edges_by_id(&cells, &cells),
+        &line,
+    );
+}

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::COMMA_HINT;
-use super::records::{cells_of, line_of, reader};
+use super::records::{cells_of, has, line_of, reader};
+use super::{COMMA_HINT, plain};
 use crate::io::read::Fault;
 use crate::io::read::number::{self, DecimalMark, Number};
 use crate::io::read::store::Store;
@@ -51,7 +51,42 @@ impl Filler {
     /// Takes the records of a piece without comments, and returns the number of bytes that it has
     /// used. The rest may go on in the next piece, within quotes.
     pub(in crate::io::read) fn take(&mut self, piece: &str, is_last: bool) -> Result<usize, Fault> {
-        let (has_quotes, delimiter) = (piece.contains('"'), self.delimiter);
+        let has_quotes = has(piece, b'"');
+        let used = match has_quotes || self.skip > 0 {
+            true => 0,
+            false => self.take_plain_rows(piece),
+        };
+        if used == piece.len() {
+            return Ok(used);
+        }
+        Ok(used + self.take_records(&piece[used..], has_quotes, is_last)?)
+    }
+
+    /// A quicker way through a piece without quotes. It stops before the first line that is not
+    /// simply one cell for each column.
+    fn take_plain_rows(&mut self, piece: &str) -> usize {
+        let mut used = 0;
+        for part in plain::parts(piece, self.cells.columns.len(), self.delimiter) {
+            let pairs = self.cells.columns.iter_mut().zip(&part.columns);
+            pairs.for_each(|(column, more)| column.append(more));
+            if part.rows > 0 {
+                self.cells.add_rows(part.rows, self.lines + 1);
+            }
+            (self.lines, used) = (self.lines + part.rows as u64, used + part.used);
+            if part.used < part.text.len() {
+                break;
+            }
+        }
+        used
+    }
+
+    fn take_records(
+        &mut self,
+        piece: &str,
+        has_quotes: bool,
+        is_last: bool,
+    ) -> Result<usize, Fault> {
+        let delimiter = self.delimiter;
         let (mut reader, mut record) = (reader(piece, delimiter), csv::StringRecord::new());
         // Neither reading from memory nor splitting UTF-8 at ASCII characters can fail.
         while let Ok(true) = reader.read_record(&mut record) {
@@ -122,6 +157,10 @@ impl TextCells {
         self.columns[column].number(row, self.mark)
     }
 
+    pub(in crate::io::read) fn store(&self, column: usize) -> &Store {
+        &self.columns[column]
+    }
+
     pub(in crate::io::read) fn line(&self, row: usize) -> u64 {
         let (first, line) = self.jumps[self.jumps.partition_point(|jump| jump.0 <= row) - 1];
         line + (row - first) as u64
@@ -138,11 +177,16 @@ impl TextCells {
 
     fn push(&mut self, cells: &[&str], line: u64) {
         (self.columns.iter_mut().zip(cells)).for_each(|(column, cell)| column.push(cell));
+        self.add_rows(1, line);
+    }
+
+    /// Counts rows that lie on the lines from `line` on.
+    fn add_rows(&mut self, count: usize, line: u64) {
         let follows = |&(row, first): &(usize, u64)| first + (self.rows - row) as u64 == line;
         if !self.jumps.last().is_some_and(follows) {
             self.jumps.push((self.rows, line));
         }
-        self.rows += 1;
+        self.rows += count;
     }
 
     /// The mark of the first number that shows one. Without any, `1.500` is 1.5, unless there

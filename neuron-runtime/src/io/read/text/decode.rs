@@ -3,10 +3,11 @@
 use std::borrow::Cow;
 use std::io::Read;
 
+use super::records::has;
 use crate::io::read::Fault;
 
 /// A piece has about this many bytes, so that it stays in the cache while it is worked on.
-const PIECE: usize = 1 << 18;
+const PIECE: usize = 1 << 20;
 
 type Decoder = fn(&[u8]) -> Result<String, &'static str>;
 
@@ -85,13 +86,17 @@ impl<'a> Pieces<'a> {
 }
 
 fn append(text: &mut String, piece: &str) -> Result<(), &'static str> {
-    if piece.contains('\0') {
+    if piece.is_ascii() && memchr::memchr3(0, 0x1A, b'\r', piece.as_bytes()).is_none() {
+        text.push_str(piece);
+        return Ok(());
+    }
+    if has(piece, 0) {
         return Err(
             "is neither text nor a NumPy array: unpack it, or save its data as CSV or .npy",
         );
     }
     let mut piece = Cow::Borrowed(piece);
-    if !piece.is_ascii() || piece.contains('\u{1A}') {
+    if !piece.is_ascii() || has(&piece, 0x1A) {
         // Files that were joined have byte-order marks in the middle, and DOS ends a file with ^Z.
         let kept = piece
             .chars()
@@ -99,8 +104,9 @@ fn append(text: &mut String, piece: &str) -> Result<(), &'static str> {
         piece = kept.map(narrow).collect();
     }
     let mut rest = &*piece;
-    while let Some((line, after)) = rest.split_once('\r') {
-        text.extend([line, "\n"]);
+    while let Some(end) = memchr::memchr(b'\r', rest.as_bytes()) {
+        let after = &rest[end + 1..];
+        text.extend([&rest[..end], "\n"]);
         // Python's csv module ends a line in `\r\r\n` on Windows.
         rest = (after.strip_prefix("\r\n").or(after.strip_prefix('\n'))).unwrap_or(after);
     }

@@ -4,6 +4,7 @@ mod cells;
 mod decode;
 mod labels;
 mod layout;
+mod plain;
 mod preamble;
 pub(super) mod records;
 mod row_names;

@@ -67,7 +67,7 @@ pub(in crate::io::read) fn words_of(line: &str) -> impl Iterator<Item = &str> {
 /// `text` with its comments emptied, so that a quote in one cannot swallow the lines after it.
 pub(in crate::io::read) fn without_comments(text: &str, delimiter: u8) -> Cow<'_, str> {
     let mut data = Cow::Borrowed(text);
-    if text.contains('#') || !text.ends_with('\n') {
+    if has(text, b'#') || !text.ends_with('\n') {
         let lines = text.lines().map(|line| comment(line).map_or(line, |_| ""));
         data = lines.flat_map(|line| [line, "\n"]).collect();
     }
@@ -75,6 +75,11 @@ pub(in crate::io::read) fn without_comments(text: &str, delimiter: u8) -> Cow<'_
         data = data.replace('\t', " ").into();
     }
     data
+}
+
+/// As `contains`, which is several times slower on a long text.
+pub(super) fn has(text: &str, byte: u8) -> bool {
+    memchr::memchr(byte, text.as_bytes()).is_some()
 }
 
 pub(super) fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
@@ -117,12 +122,16 @@ pub(in crate::io::read) fn records(text: &str, delimiter: u8) -> impl Iterator<I
 }
 
 /// Removes padding, and the quotes that keep a spreadsheet from rounding a long identifier.
-#[inline]
-fn unquote(cell: &str) -> &str {
+#[inline(always)]
+pub(super) fn unquote(cell: &str) -> &str {
     let is_plain = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_alphanumeric);
     if is_plain(cell.as_bytes().first()) && is_plain(cell.as_bytes().last()) {
         return cell;
     }
+    without_padding(cell)
+}
+
+fn without_padding(cell: &str) -> &str {
     let cell = cell.trim();
     let quoted = cell
         .trim_start_matches('=')
