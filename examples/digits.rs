@@ -86,8 +86,7 @@ fn images(set: &str, numbers: std::ops::Range<usize>) -> Outcome<Vec<Image>> {
 /// Shows the images to a new network, and gives the cells' spikes for each.
 fn present(demo: &Demo, images: &[Image], learns: bool) -> Outcome<Vec<Vec<u64>>> {
     let mut net = Network::<f64>::builder().dt(0.5 * ms).seed(1).build()?;
-    // The paper shows 40 times as many images, so its rates of learning are raised.
-    let learning = 5.0 * f64::from(learns);
+    let learning = f64::from(learns);
     let pixels = net.add(Pixel::default(), 784)?;
     let cells = net.add(Cell::default().rise(learning * 0.05 * mV), CELLS)?;
     let fast = Cell::default().tau(10 * ms).pause(2 * ms).El(-60 * mV);

@@ -105,8 +105,7 @@ def present(images: Array, learning: int) -> Array:
 
 seen, digits = images("train", range(args.images))
 unseen, truth = images("t10k", range(args.images, args.images * 4 // 3))
-# The paper shows 40 times as many images, so its rates of learning are raised.
-present(seen, learning=5)
+present(seen, learning=1)
 answers = present(np.vstack([seen, unseen]), learning=0)
 means = [answers[: len(seen)][digits == digit].mean(axis=0) for digit in range(10)]
 votes = np.eye(10)[np.argmax(means, axis=0)]
