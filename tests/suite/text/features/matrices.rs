@@ -13,7 +13,7 @@ fn sums_and_normalised_weights_are_those_of_a_plain_loop() -> Outcome {
     let program = |builder| {
         let mut net = in_seconds::<f64>(builder)?;
         let cells = net.add(&silent_cell(), SIZE)?;
-        let rule = Connect::probability(0.03).delay(Uniform::new(at(0), at(3)));
+        let rule = Connect::probability(0.02).delay(Uniform::new(at(0), at(3)));
         let contacts = net.connect(cells.slice(20..), cells.slice(..100), &weighted(), &rule)?;
         net.set(contacts, "x", "1 + i + 2*j")?;
         net.run(at(1))?;
@@ -23,7 +23,7 @@ fn sums_and_normalised_weights_are_those_of_a_plain_loop() -> Outcome {
             outgoing[i] += x;
             incoming[j] += x;
         }
-        assert!(incoming.contains(&0.0));
+        assert!(incoming.contains(&0.0), "some target has no synapse");
         assert_eq!(net.sums(contacts, "x", By::Source)?, outgoing);
         assert_eq!(net.sums(contacts, "x", By::Target)?, incoming);
 
