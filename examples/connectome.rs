@@ -57,7 +57,7 @@ fn build<R: Real>(net: &mut Network<R>, neurons: f64) -> Built<Recorded> {
         None => cells.slice(..cells.len().div_ceil(100).min(20)),
     };
     net.drive(driven, Lif::v, PoissonDrive::new(1, 150 * Hz, 68.75 * mV))?;
-    net.set(driven, Lif::pause, 0 * ms)?;
+    net.set(driven, Lif::pause, 0.0 * ms)?;
     Ok(Recorded(vec![net.record_spikes(cells)?], Some(names)))
 }
 
