@@ -9,7 +9,9 @@ use libfuzzer_sys::fuzz_target;
 use neuron_runtime::io::{DataFile, ReadOptions};
 use neuron_runtime::units::{mV, ms};
 
-fuzz_target!(|bytes: &[u8]| {
+// libFuzzer's hook aborts at any panic, even at those of the Parquet library, which we catch.
+// Without the hook, a panic that nobody catches still counts as a crash.
+fuzz_target!(init: drop(std::panic::take_hook()), |bytes: &[u8]| {
     let plain = read(bytes.to_vec());
     // Packing changes nothing in a file, unless it is packed already.
     let mut packer = GzEncoder::new(Vec::new(), Compression::fast());

@@ -119,6 +119,53 @@ def test_what_expands_too_far_is_refused(tmp_path):
             nr.io.DataFile(path)
 
 
+@pytest.mark.parametrize("version", ["1.0", "2.0"])
+@pytest.mark.parametrize("encoding", ["PLAIN", "DELTA_LENGTH_BYTE_ARRAY", "DELTA_BYTE_ARRAY"])
+@pytest.mark.parametrize("rows", [1, 33, 1000])
+def test_parquet_holds_text_in_any_encoding(rows, encoding, version, tmp_path):
+    names = [None if k % 7 == 3 else f"cell {k * k}" for k in range(rows)]
+    frame = pd.DataFrame({"name": names, "none": pd.array([None] * rows, "string")})
+    frame.to_parquet(
+        tmp_path / "names.parquet",
+        use_dictionary=False,
+        column_encoding=encoding,
+        data_page_version=version,
+        data_page_size=500,
+        write_batch_size=200,
+    )
+    file = nr.io.DataFile(tmp_path / "names.parquet")
+    assert list(file.texts("name")) == [it or "" for it in names]
+    assert list(file.texts("none")) == [""] * rows
+
+
+BILLION = b"\xfe\xff\xff\xff\x07"
+# Blocks of 128 differences in 4 parts, for 3 values.
+LENGTHS = b"\x80\x01\x04\x03"
+
+
+@pytest.mark.parametrize(
+    ("encoding", "place"),
+    [
+        (None, lambda it: 7),
+        (None, lambda it: it.index(b"\x4c\x15") + 2),
+        ("DELTA_LENGTH_BYTE_ARRAY", lambda it: it.index(LENGTHS) + 3),
+        ("DELTA_BYTE_ARRAY", lambda it: it.index(LENGTHS) + 3),
+        ("DELTA_BYTE_ARRAY", lambda it: it.rindex(LENGTHS) + 3),
+    ],
+    ids=["page", "dictionary", "lengths", "prefixes", "suffixes"],
+)
+def test_a_damaged_size_in_parquet_is_refused_before_it_is_allocated(encoding, place, tmp_path):
+    whole = pd.DataFrame({"name": ["AVAL", "AVAR", "DD1"]}).to_parquet(
+        compression=None, use_dictionary=not encoding, column_encoding=encoding
+    )
+    start = place(whole)
+    # Overwriting keeps the lengths of the pages, and inserting keeps the rest of a header.
+    end = start + (len(BILLION) if encoding else 1)
+    (tmp_path / "damaged.parquet").write_bytes(whole[:start] + BILLION + whole[end:])
+    with pytest.raises(nr.Error, match="its parts do not fit together"):
+        nr.io.DataFile(tmp_path / "damaged.parquet")
+
+
 def test_pictures_are_svg_with_their_names(tmp_path):
     net, cells, synapses = wired()
     monitors = {"first": net.record_spikes(cells[:1]), "others": net.record_spikes(cells[1:])}

@@ -64,8 +64,7 @@ impl<'a> Input<'a> {
     }
 
     pub(super) fn ensure_within_limit(&self, expanded: u64) -> Result<(), Fault> {
-        let usual = self.consumed.get().saturating_mul(MOST_EXPANSION);
-        let most = (self.options.most_bytes).unwrap_or(usual.saturating_add(ALLOWANCE));
+        let most = self.most_bytes();
         if expanded <= most {
             return Ok(());
         }
@@ -74,6 +73,12 @@ impl<'a> Input<'a> {
             self.consumed.get()
         );
         Err(Fault(cause, ErrorKind::TooLarge))
+    }
+
+    /// What the input read so far may expand to.
+    pub(super) fn most_bytes(&self) -> u64 {
+        let usual = self.consumed.get().saturating_mul(MOST_EXPANSION);
+        (self.options.most_bytes).unwrap_or(usual.saturating_add(ALLOWANCE))
     }
 
     pub(super) fn show_progress(&self, done: f64) {

@@ -1,14 +1,17 @@
 //! Reads the columns of a Parquet file. Needs the feature `parquet`.
 
+mod pages;
+
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use parquet::basic::{ConvertedType, LogicalType};
-use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
+use parquet::column::reader::{ColumnReader, ColumnReaderImpl, get_column_reader};
 use parquet::data_type::DataType;
 use parquet::errors::ParquetError;
-use parquet::file::reader::{FileReader, SerializedFileReader};
+use parquet::file::metadata::ParquetMetaDataReader;
 use parquet::schema::types::ColumnDescriptor;
 
+use self::pages::CheckedPages;
 use super::heading::Heading;
 use super::input::Input;
 use super::store::Store;
@@ -32,19 +35,17 @@ impl From<ParquetError> for Fault {
 pub(super) fn read(bytes: Vec<u8>, input: &Input<'_>) -> Result<Contents, Fault> {
     // The library panics on some damaged files.
     let outcome = catch_unwind(AssertUnwindSafe(|| read_columns(bytes, input)));
-    outcome.unwrap_or_else(|_| Err(damaged()))
+    outcome.unwrap_or_else(|_| Err(damaged().into()))
 }
 
-fn damaged() -> Fault {
-    ParquetError::General("its parts do not fit together".to_owned()).into()
+fn damaged() -> ParquetError {
+    ParquetError::General("its parts do not fit together".to_owned())
 }
 
 fn read_columns(bytes: Vec<u8>, input: &Input<'_>) -> Result<Contents, Fault> {
-    let file = SerializedFileReader::new(::bytes::Bytes::from(bytes))?;
-    let (groups, schema) = (
-        file.metadata().row_groups(),
-        file.metadata().file_metadata().schema_descr(),
-    );
+    let bytes = ::bytes::Bytes::from(bytes);
+    let footer = ParquetMetaDataReader::new().parse_and_finish(&bytes)?;
+    let (groups, schema) = (footer.row_groups(), footer.file_metadata().schema_descr());
     let size = |size: i64| u64::try_from(size).unwrap_or(u64::MAX);
     let rows = (groups.iter().map(|it| size(it.num_rows()))).fold(0, u64::saturating_add);
     let chunks = groups.iter().flat_map(|group| group.columns());
@@ -54,10 +55,12 @@ fn read_columns(bytes: Vec<u8>, input: &Input<'_>) -> Result<Contents, Fault> {
 
     let mut stores: Vec<_> = schema.columns().iter().map(|_| Store::default()).collect();
     let mut done = 0;
-    for (index, group) in groups.iter().enumerate() {
-        let (reader, count) = (file.get_row_group(index)?, group.num_rows() as usize);
-        for (position, (store, column)) in stores.iter_mut().zip(schema.columns()).enumerate() {
-            read_chunk(reader.get_column_reader(position)?, column, count, store)?;
+    for group in groups {
+        let count = group.num_rows() as usize;
+        for (store, chunk) in stores.iter_mut().zip(group.columns()) {
+            let pages = CheckedPages::new(bytes.clone(), chunk, count, input.most_bytes())?;
+            let reader = get_column_reader(chunk.column_descr_ptr(), Box::new(pages));
+            read_chunk(reader, chunk.column_descr(), count, store)?;
             done += count;
             input.show_progress(done as f64 / cells as f64);
         }
@@ -172,7 +175,7 @@ impl Chunk<'_> {
             let (rows, ..) =
                 reader.read_records(self.count.min(BATCH), Some(&mut levels), None, &mut values)?;
             if rows == 0 {
-                return Err(damaged());
+                return Err(damaged().into());
             }
             let mut values = values.iter();
             for row in 0..rows {
