@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use foldhash::HashMap;
+
 use super::heading::Heading;
 use super::store::Store;
 use super::{Column, Contents, DataFile, Header, Identifiers};
@@ -17,6 +19,12 @@ fn unless_counting(labels: Vec<String>) -> Option<Vec<String>> {
             .all(|(label, count)| label.eq_ignore_ascii_case(&format!("{prefix}{count}")))
     };
     (![("", 0), ("", 1), ("V", 1), ("X", 1)].iter().any(counts)).then_some(labels)
+}
+
+/// Whether spreadsheets or pandas give this label to sums. `SUM` is a region of the brain.
+fn labels_sums(label: &str) -> bool {
+    matches!(&*label.to_lowercase(), "total" | "totals" | "grand total")
+        || matches!(label, "Sum" | "sum" | "All")
 }
 
 impl DataFile {
@@ -107,13 +115,25 @@ impl DataFile {
                     self.error("has a row or a column without a label, beside others with one")
                 );
             }
+            if let Some(last) = labels.last().filter(|it| labels_sums(it)) {
+                return Err(self.error(format!(
+                    "ends in a row or a column called `{last}`, which looks like sums: remove it, or rename it if it is a neuron"
+                )));
+            }
             Identifiers::of_labels(labels)
                 .map_err(|cause| self.error(format!("has a label twice: {cause}")))
         };
         let (known, _) = (of(&rows)?, of(&columns)?);
-        let more = columns
-            .into_iter()
-            .filter(|label| known.index_of_name(label).is_none());
+        let mut more = columns;
+        more.retain(|label| known.index_of_name(label).is_none());
+        let spellings: HashMap<_, _> = rows.iter().map(|it| (it.to_lowercase(), it)).collect();
+        for column in &more {
+            if let Some(row) = spellings.get(&column.to_lowercase()) {
+                return Err(self.error(format!(
+                    "has a row `{row}` and a column `{column}`: spell them alike if they are one neuron, or else rename one"
+                )));
+            }
+        }
         of(&rows.into_iter().chain(more).collect::<Vec<_>>())
     }
 }

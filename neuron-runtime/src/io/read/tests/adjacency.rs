@@ -65,3 +65,16 @@ fn a_doubtful_matrix_is_refused() {
     assert_refused(matrix(",A,A\nA,0,1\nB,1,0\n"), "has a label twice");
     assert_refused(matrix("0,1.5,0\n0,0,nan\n1,0,0\n"), "line 2");
 }
+
+#[test]
+fn sums_and_other_spellings_do_not_become_neurons() {
+    assert_refused(matrix(",A,B\nA,0,1\nB,2,0\nTotal,2,1\n"), "`Total`");
+    assert_refused(matrix(",A,B,sum\nA,0,1,1\nB,2,0,2\n"), "`sum`");
+    assert_refused(matrix(",A,All\nA,1,1\nAll,1,1\n"), "`All`");
+    assert_refused(matrix(",a,b\nA,0,1\nB,2,0\n"), "row `A` and a column `a`");
+    let regions = matrix(",MOs,MOS,SUM\nMOs,0,1,0\nMOS,0,0,1\nSUM,1,0,0\n").unwrap();
+    assert_eq!(
+        regions.identifiers().unwrap().names(),
+        ["MOs", "MOS", "SUM"]
+    );
+}
