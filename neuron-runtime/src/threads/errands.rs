@@ -3,7 +3,7 @@
 use std::sync::{Mutex, OnceLock};
 use std::thread;
 
-use super::lock;
+use super::{cores, lock};
 
 /// Fewer elements than this are not worth the start of a thread.
 const LEAST_SHARE: usize = 1 << 15;
@@ -11,8 +11,7 @@ const LEAST_SHARE: usize = 1 << 15;
 /// How many threads suit work on so many elements.
 pub(crate) fn threads_for(elements: usize) -> usize {
     static CORES: OnceLock<usize> = OnceLock::new();
-    let cores = *CORES.get_or_init(|| thread::available_parallelism().map_or(1, usize::from));
-    (elements / LEAST_SHARE).clamp(1, cores.min(4))
+    (elements / LEAST_SHARE).clamp(1, *CORES.get_or_init(|| cores().min(4)))
 }
 
 /// Calls `work` for each item, in any order, on up to `threads` threads.

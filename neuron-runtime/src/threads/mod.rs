@@ -26,6 +26,10 @@ const WORTH_SHARING: usize = 50_000;
 
 const STACK_BYTES: usize = 8 << 20;
 
+fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
 /// How the number of threads is chosen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Staffing {
@@ -49,7 +53,6 @@ pub(crate) struct Team {
 
 impl Team {
     pub(crate) fn new(requested: Option<usize>, forced: bool) -> Self {
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let (size, staffing) = match requested {
             Some(size) if forced => (size, Staffing::Forced),
             Some(size) => (size.min(cores()), Staffing::Requested),

@@ -18,7 +18,7 @@ use super::damaged;
 pub(super) struct CheckedPages {
     pages: SerializedPageReader<CheckedHeaders>,
     rows: u64,
-    has_nulls: bool,
+    is_nullable: bool,
 }
 
 impl CheckedPages {
@@ -32,7 +32,7 @@ impl CheckedPages {
         Ok(Self {
             pages: SerializedPageReader::new(file, chunk, rows, None)?,
             rows: rows as u64,
-            has_nulls: chunk.column_descr().max_def_level() > 0,
+            is_nullable: chunk.column_descr().max_def_level() > 0,
         })
     }
 
@@ -53,7 +53,7 @@ impl CheckedPages {
                 rep_levels_byte_len,
                 ..
             } => def_levels_byte_len.checked_add(*rep_levels_byte_len)?,
-            _ if self.has_nulls => u32::from_le_bytes(rest.take(4)?.try_into().ok()?),
+            _ if self.is_nullable => u32::from_le_bytes(rest.take(4)?.try_into().ok()?),
             _ => 0,
         };
         rest.take(levels.into())?;

@@ -1,6 +1,7 @@
 //! Neurons that are named by text, columns of text, and files that are read in many pieces.
 
 use super::{assert_refused, open, saved_again};
+use crate::io::DataFile;
 
 #[test]
 fn names_and_transmitters_are_read_however_saved() {
@@ -33,11 +34,24 @@ fn text_keeps_its_spelling_where_it_looks_like_a_number() {
     assert!(file.texts("layer").unwrap().eq(["4", "007", "2.50", "L5"]));
 }
 
+fn identifier(k: u64) -> u64 {
+    720_575_940_600_000_000 + k * k % 9973
+}
+
+/// Checks that row `k` joins `identifier(k)` to `identifier(k + 1)`.
+fn assert_chain(file: &DataFile, rows: u64) {
+    let cells = file.identifiers().unwrap();
+    let edges = file.edges_by_id(&cells, &cells).unwrap();
+    let named = edges
+        .iter()
+        .map(|&(i, j)| [i, j].map(|it| cells.as_slice()[it]));
+    assert!(named.eq((0..rows).map(|k| [k, k + 1].map(identifier))));
+}
+
 /// The rows differ in length, so that the ends of the pieces fall on every part of one.
 #[test]
 fn a_large_file_gives_every_row_and_the_line_of_a_late_mistake() {
     const ROWS: u64 = 60_000;
-    let identifier = |k: u64| 720_575_940_600_000_000 + k * k % 9973;
     let region = |k: u64| match k % 1000 {
         999 => "a,\n\"é\"".to_owned(),
         rest => "µ".repeat(rest as usize % 7),
@@ -61,12 +75,7 @@ fn a_large_file_gives_every_row_and_the_line_of_a_late_mistake() {
         .collect();
     for bytes in [text.clone().into_bytes(), utf16] {
         let file = open(bytes).unwrap();
-        let cells = file.identifiers().unwrap();
-        let edges = file.edges_by_id(&cells, &cells).unwrap();
-        let named = edges
-            .iter()
-            .map(|&(i, j)| [i, j].map(|it| cells.as_slice()[it]));
-        assert!(named.eq((0..ROWS).map(|k| [k, k + 1].map(identifier))));
+        assert_chain(&file, ROWS);
         assert!(file.texts("neuropil").unwrap().eq((0..ROWS).map(region)));
         assert!(
             file.whole_numbers("syn_count")
@@ -88,7 +97,6 @@ fn a_large_file_gives_every_row_and_the_line_of_a_late_mistake() {
 #[test]
 fn a_large_file_without_quotes_keeps_its_cells_and_its_lines() {
     const ROWS: u64 = 220_000;
-    let identifier = |k: u64| 720_575_940_600_000_000 + k * k % 9973;
     let region = |k: u64| ["ME_L", "", "4", "a long name of a region"][(k / 5000 % 4) as usize];
     let mut text = "pre,post,region,w\n".to_owned();
     for k in 0..ROWS {
@@ -100,16 +108,11 @@ fn a_large_file_without_quotes_keeps_its_cells_and_its_lines() {
         text += &format!("{pre}, {post},{},{k}{half}\n{gap}", region(k));
     }
     let file = open(text.clone()).unwrap();
-    let cells = file.identifiers().unwrap();
-    let edges = file.edges_by_id(&cells, &cells).unwrap();
-    let named = edges
-        .iter()
-        .map(|&(i, j)| [i, j].map(|it| cells.as_slice()[it]));
-    assert!(named.eq((0..ROWS).map(|k| [k, k + 1].map(identifier))));
+    assert_chain(&file, ROWS);
     assert!(file.texts("region").unwrap().eq((0..ROWS).map(region)));
     let weights = (0..ROWS).map(|k| k as f64 + if k == 150_000 { 0.5 } else { 0.0 });
     assert!(file.values("w", 1.0).unwrap().into_iter().eq(weights));
-    let line = format!("line {}", ROWS + 3);
+    let (cells, line) = (file.identifiers().unwrap(), format!("line {}", ROWS + 3));
     assert_refused(open(text.clone() + "1,2,3\n"), &line);
     assert_refused(
         open(text + "1,2,3,4\n")

@@ -56,9 +56,6 @@ impl Filler {
             true => 0,
             false => self.take_plain_rows(piece),
         };
-        if used == piece.len() {
-            return Ok(used);
-        }
         Ok(used + self.take_records(&piece[used..], has_quotes, is_last)?)
     }
 
